@@ -1,0 +1,5 @@
+"""Arrays in, results out: the methods of EnsembleScope. Each loads when it is first used."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
