@@ -1,0 +1,84 @@
+"""What `open_ensemble` gives."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+RUN_FORMAT = "%Y-%m-%dT%H:%M"
+
+
+class Ensemble(Mapping[str, "xr.DataArray"]):
+    """Lazy variables by name, with what a user should know about them.
+
+    A variable has the dimensions ``member``, then ``time`` and ``level`` where there are several,
+    then ``y`` and ``x``. Variables may differ in members, times, levels and grid.
+
+    Attributes:
+        title: A short name for headings.
+        credit: Who made the data, where known.
+        simulated: True if the data is made up, which every view must say.
+        notes: What was assumed or repaired while reading, a sentence each.
+        skipped: What was left out and why, a sentence each.
+        runs: The starts that the source holds, oldest first, as ``"2024-01-31T12:00"``.
+        run: The one of them that is open; None where the data has no single start.
+        identity: Changes whenever the data does, so results may be cached under it.
+    """
+
+    def __init__(
+        self,
+        variables: Mapping[str, xr.DataArray],
+        *,
+        identity: str,
+        title: str = "",
+        credit: str = "",
+        simulated: bool = False,
+        notes: Iterable[str] = (),
+        skipped: Iterable[str] = (),
+        runs: Iterable[str] = (),
+        run: str | None = None,
+    ) -> None:
+        self._variables = {name: variable.rename(name) for name, variable in variables.items()}
+        self.identity = identity
+        self.title = title
+        self.credit = credit
+        self.simulated = simulated
+        self.notes = tuple(dict.fromkeys(notes))
+        self.skipped = tuple(dict.fromkeys(skipped))
+        self.runs = tuple(runs)
+        self.run = run
+
+    def __getitem__(self, name: str) -> xr.DataArray:
+        if name not in self._variables:
+            raise KeyError(f"{self.title} has no variable {name!r}, only {', '.join(self)}")
+        # A copy, so that one user's `load()` or change of attributes does not reach another.
+        return self._variables[name].copy(deep=False)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._variables)
+
+    def __len__(self) -> int:
+        return len(self._variables)
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._variables
+
+    # Mapping would compare the values, and so read them all.
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Ensemble) and self.identity == other.identity
+
+    def __hash__(self) -> int:
+        return hash(self.identity)
+
+    def __repr__(self) -> str:
+        return f"<Ensemble {self.title!r}: {', '.join(self)}>"
+
+    def replace(
+        self, variables: Mapping[str, xr.DataArray] | None = None, **changes: object
+    ) -> Ensemble:
+        """A copy with other variables or other attributes."""
+        kept = {name: value for name, value in vars(self).items() if not name.startswith("_")}
+        return Ensemble(self._variables if variables is None else variables, **(kept | changes))
