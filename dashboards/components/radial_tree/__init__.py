@@ -1,0 +1,1 @@
+"""The radial tree. `picture` says what to draw and imports no Panel; `view` draws it."""
