@@ -1,1 +1,5 @@
-"""Files in, ensembles out."""
+"""Files in, ensembles out. Each reader loads when it is first used."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
