@@ -28,10 +28,10 @@ DEMOS = {
     "simulated": Demo("Simulated atmosphere", "ensemble", "atmosphere.simulated"),
     "storm": Demo("Simulated hurricane tracks", "tracks", "storm.storm"),
     "spheres": Demo("Simulated spheres", "meshes", "synthetic_surfaces.spheres"),
-    "tangle-modes": Demo("Simulated tangle with modes", "ensemble", "synthetic_surfaces.tangle_modes"),
+    "tangle-modes": Demo("Simulated tangle modes", "ensemble", "synthetic_surfaces.tangle_modes"),
     "tangle": Demo("Simulated noisy tangle", "ensemble", "noisy_fields.tangle"),
     "teardrop": Demo("Simulated noisy teardrop", "ensemble", "noisy_fields.teardrop"),
-}  # fmt: skip
+}
 
 
 def is_demo(source: object) -> bool:
@@ -48,9 +48,12 @@ def find_demo(name: str) -> Demo:
         raise DataError(f"{name}: there is no such demo. The demos are {known}.") from None
 
 
-def open_demo(name: str) -> Any:
-    """The `Ensemble`, `Tracks` or `Meshes` of a demo, as its kind says."""
-    return _load(find_demo(name).loader)
+def open_demo(name: str, kind: Kind | None = None) -> Any:
+    """The `Ensemble`, `Tracks` or `Meshes` of a demo, which must be of `kind` if one is given."""
+    demo = find_demo(name)
+    if kind not in (None, demo.kind):
+        raise DataError(f"{name}: this demo is opened by open_{demo.kind}, not by open_{kind}.")
+    return _load(demo.loader)
 
 
 @cache

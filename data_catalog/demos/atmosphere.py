@@ -19,10 +19,8 @@ from data_catalog.ensemble import Ensemble
 
 START = "2025-01-15T00:00"
 HOURS = np.arange(0, 241, 6)
-EXTENTS = {
-    "atlantic": (-80, 40, 20, 80),
-    "global": (-180, 180, -90, 90),
-}  # west, east, south, north
+# West, east, south and north.
+EXTENTS = {"atlantic": (-80, 40, 20, 80), "global": (-180, 180, -90, 90)}
 
 _VARIABLES = {
     "gh": ("Geopotential height", "geopotential_height", "gpm"),
@@ -85,7 +83,7 @@ def simulated(
     """
     if extent not in EXTENTS or members < 1 or not 0 < resolution <= 20:
         raise ValueError(
-            f"The simulation needs a member, a resolution up to 20° and an extent in {list(EXTENTS)}."
+            f"Give a member or more, a resolution up to 20° and an extent in {list(EXTENTS)}."
         )
     model = _Model(resolution, members, extent, seed)
     longitude, latitude = model.axes()

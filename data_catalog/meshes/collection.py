@@ -1,4 +1,4 @@
-"""Surfaces from mesh files, one a member."""
+"""What `open_meshes` gives."""
 
 from __future__ import annotations
 
