@@ -1,0 +1,16 @@
+"""Isosurfaces of nonparametric densities (Athawale, Sakhaee and Entezari 2016)."""
+
+from ._crossing import EdgeCrossing, crossing_between, edge_crossing
+from ._density_field import DensityField, Model
+from ._surface import UncertainIsosurface, extract, uncertain_isosurface
+
+__all__ = [
+    "DensityField",
+    "EdgeCrossing",
+    "Model",
+    "UncertainIsosurface",
+    "crossing_between",
+    "edge_crossing",
+    "extract",
+    "uncertain_isosurface",
+]
