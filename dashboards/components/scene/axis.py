@@ -47,6 +47,11 @@ class Axis:
         with np.errstate(divide="ignore", invalid="ignore"):
             return np.log(values / self.start) / math.log(self.end / self.start)
 
+    def value(self, share: float) -> float:
+        if self.kind == "log":
+            return float(self.start * (self.end / self.start) ** share)
+        return float(self.start + share * (self.end - self.start))
+
     def labelled_ticks(self) -> Ticks:
         low, high = sorted((self.start, self.end))
         slack = 1e-6 * (high - low)

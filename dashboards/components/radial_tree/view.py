@@ -1,0 +1,74 @@
+"""The radial tree on a page."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any, ClassVar
+
+import param
+from panel.custom import JSComponent
+from panel.viewable import Viewer
+
+from dashboards.components.bundle import bundle
+
+from .picture import TreePicture
+
+_BROWSER = Path(__file__).with_name("browser")
+
+
+class TreeCanvas(JSComponent):
+    tree = param.String()
+    ring = param.String()
+    kept = param.String()
+    previewed = param.Integer(-1, doc="The node under the pointer or with the focus, or −1.")
+    served = param.Boolean(True, doc="With no server, a click holds a preview and nothing opens.")
+    dark = param.Boolean()
+
+    _esm = bundle(_BROWSER / "tree.js")
+    _stylesheets: ClassVar = [(_BROWSER / "tree.css").read_text(encoding="utf-8")]
+
+
+class TreeView(Viewer):
+    """Build it once and `show` it pictures. Gestures change nothing but the parameters below.
+
+    Those for clicks fire every time, also for the same node again.
+    """
+
+    dark = param.Boolean(allow_refs=True)
+    hovered = param.Integer(None, doc="The node to preview.")
+    clicked = param.Integer(None, doc="The node to keep, or to let go.")
+    toggled = param.Integer(None, doc="The node to expand or collapse.")
+    leaf_clicked = param.Integer(None, doc="The segment of a member ring that was clicked.")
+
+    def __init__(self, **params: Any) -> None:
+        super().__init__(**params)
+        self.picture: TreePicture | None = None
+        self.canvas = TreeCanvas(dark=self.param.dark, sizing_mode="stretch_both", margin=0)
+        self.canvas.on_msg(lambda event: self._receive(event.data))
+        self.canvas.param.watch(self._preview, "previewed")
+
+    def __panel__(self) -> TreeCanvas:
+        return self.canvas
+
+    def show(self, picture: TreePicture) -> None:
+        self.picture = picture
+        self.canvas.param.update(**picture.parts)
+        if self.hovered not in picture.nodes:
+            self.hovered = None
+
+    def _preview(self, event: param.parameterized.Event) -> None:
+        self.hovered = event.new if self.picture and event.new in self.picture.nodes else None
+
+    def _receive(self, message: Any) -> None:
+        if self.picture is None:
+            return
+        match message:
+            case ["clicked" | "toggled" as gesture, int(node)] if node in self.picture.nodes:
+                self._announce(gesture, node)
+            case ["leaf_clicked", int(leaf)] if 0 <= leaf < self.picture.hierarchy.leaf_count:
+                self._announce("leaf_clicked", leaf)
+
+    def _announce(self, gesture: str, number: int) -> None:
+        with param.discard_events(self):
+            setattr(self, gesture, number)
+        self.param.trigger(gesture)

@@ -1,0 +1,71 @@
+// Undoes packing.py.
+
+const GAP = 65535;
+
+async function unpackIntegers(blob, width) {
+  const stream = new Blob([blob]).stream().pipeThrough(new DecompressionStream("deflate"));
+  const planes = new Uint8Array(await new Response(stream).arrayBuffer());
+  if (width === 1) return planes;
+  const count = planes.length / width;
+  const numbers = width === 2 ? new Uint16Array(count) : new Uint32Array(count);
+  let sum = 0;
+  for (let i = 0; i < count; i++) {
+    for (let plane = 0; plane < width; plane++) sum = (sum + (planes[plane * count + i] << (8 * plane))) | 0;
+    numbers[i] = sum;
+  }
+  return numbers;
+}
+
+function toReals(counts, { low, step }) {
+  const columns = low.length;
+  const rows = counts.length / columns;
+  const reals = new Float32Array(counts.length);
+  for (let column = 0; column < columns; column++) {
+    for (let row = 0; row < rows; row++) {
+      const count = counts[column * rows + row];
+      reals[row * columns + column] = count === GAP ? NaN : low[column] + count * step[column];
+    }
+  }
+  return reals;
+}
+
+function packedFields(part) {
+  return Object.entries(part).filter(([, value]) => value?.blob);
+}
+
+/** The compressed arrays that the server has sent, and those of the present scene unpacked. */
+export class ArrayStore {
+  constructor() {
+    this.blobs = new Map();
+    this.unpacked = new Map();
+  }
+
+  receive({ blobs, keep }) {
+    for (const [key, blob] of Object.entries(blobs)) this.blobs.set(key, blob);
+    const wanted = new Set(keep);
+    for (const key of this.blobs.keys()) if (!wanted.has(key)) this.blobs.delete(key);
+  }
+
+  /** Gives each part its `arrays`, and an `id` of their content. False if one never came. */
+  async fill(parts) {
+    if (parts.some((part) => packedFields(part).some(([, { blob }]) => !this.blobs.has(blob)))) return false;
+    const earlier = this.unpacked;
+    const unpacked = (this.unpacked = new Map());
+    const unpack = async (packed) => {
+      const numbers = await unpackIntegers(this.blobs.get(packed.blob), packed.width);
+      return packed.step ? toReals(numbers, packed) : numbers;
+    };
+    const fillPart = async (part) => {
+      const fields = packedFields(part);
+      const pending = fields.map(async ([name, packed]) => {
+        const key = JSON.stringify(packed);
+        if (!unpacked.has(key)) unpacked.set(key, earlier.get(key) ?? unpack(packed));
+        return [name, await unpacked.get(key)];
+      });
+      part.id = JSON.stringify([part.kind, part.run, part.shape, fields]);
+      part.arrays = Object.fromEntries(await Promise.all(pending));
+    };
+    await Promise.all(parts.map(fillPart));
+    return true;
+  }
+}
