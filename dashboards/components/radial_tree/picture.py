@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from compute.hierarchy import Cut, Hierarchy
+from dashboards.components.caption.picture import Caption
 
 from .layout import places, runs, value_ticks
 
@@ -120,6 +121,7 @@ class TreePicture:
     kept: Mapping[int, str] = field(default_factory=dict)
     labels: Mapping[int, str] = field(default_factory=dict)
     title: str = ""
+    subtitle: str = ""
     parts: dict[str, str] = field(init=False, repr=False)
     """For the browser, as JSON, in parts that change at different times."""
 
@@ -142,6 +144,10 @@ class TreePicture:
             "kept": kept,
         }
         object.__setattr__(self, "parts", {name: json.dumps(part) for name, part in parts.items()})
+
+    @property
+    def caption(self) -> Caption:
+        return Caption(self.title, self.subtitle)
 
     @property
     def nodes(self) -> tuple[int, ...]:

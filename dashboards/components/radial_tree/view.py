@@ -7,9 +7,9 @@ from typing import Any, ClassVar
 
 import param
 from panel.custom import JSComponent
-from panel.viewable import Viewer
 
 from dashboards.components.bundle import bundle
+from dashboards.components.view import View
 
 from .picture import TreePicture
 
@@ -28,13 +28,12 @@ class TreeCanvas(JSComponent):
     _stylesheets: ClassVar = [(_BROWSER / "tree.css").read_text(encoding="utf-8")]
 
 
-class TreeView(Viewer):
+class TreeView(View):
     """Build it once and `show` it pictures. Gestures change nothing but the parameters below.
 
     Those for clicks fire every time, also for the same node again.
     """
 
-    dark = param.Boolean(allow_refs=True)
     hovered = param.Integer(None, doc="The node to preview.")
     clicked = param.Integer(None, doc="The node to keep, or to let go.")
     toggled = param.Integer(None, doc="The node to expand or collapse.")

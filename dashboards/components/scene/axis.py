@@ -20,8 +20,8 @@ class Axis:
 
     Longitudes may pass 180. `ticks`, as (value, text), replace the round numbers.
 
-    >>> Axis("Pressure (hPa)", 1000, 10, "log").share([1000, 100])
-    array([0. , 0.5])
+    >>> Axis("Pressure (hPa)", 1000, 10, "log").share([100, 10])
+    array([0.5, 1. ])
     >>> [text for _, text in Axis("", 150, 210, "longitude").labelled_ticks()]
     ['150°E', '165°E', '180°', '165°W', '150°W']
     """

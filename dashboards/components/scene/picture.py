@@ -10,6 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from dashboards.components.caption.picture import Caption
+
 from .axis import Axis
 from .layers import ClassifiedVolume, ColourScale, Layer, Lines, Markers, Mesh, Volume
 from .packing import Packed, pack_coastlines, pack_floor, pack_layer
@@ -40,6 +42,7 @@ class ScenePicture:
 
     A layer object that is used again in the next picture is neither packed nor sent again.
 
+    title, subtitle: for the card round the view, and for a saved image.
     panes: the titles of views side by side, which share the box and the camera.
     legend: (text, colour) swatches. Colour scales with a label add their own bars.
     height: of the box, as a share of its longer side. By default the axes' true proportions,
@@ -66,6 +69,7 @@ class ScenePicture:
     note: str = ""
     description: str = field(init=False, repr=False)
     """All but the arrays, as JSON."""
+    caption: Caption = field(init=False, repr=False)
     blobs: dict[str, bytes] = field(init=False, repr=False)
     _drawn: tuple[Packed, ...] = field(init=False, repr=False)
 
@@ -76,21 +80,23 @@ class ScenePicture:
         drawn = tuple(layer for layer in packed if layer)
         self._check_panes([layer.description for layer in drawn])
         floor = self._floor()
-        remark = "surfaces simplified for display" if thinning > 1 else ""
+        remark = "Surfaces are simplified for display." if thinning > 1 else ""
         description = {
             "axes": [_described(axis) for axis in (self.x, self.y, self.z)],
             "size": self._size(),
             "layers": [layer.description for layer in drawn],
             "floor": floor.description or None,
             "title": self.title,
-            "subtitle": " · ".join(filter(None, [self.subtitle, remark])),
+            "subtitle": self.subtitle,
             "panes": self.panes,
             "legend": self.legend,
             "opacity": [[float(share), float(opacity)] for share, opacity in self.opacity],
-            "note": self.note,
+            "note": "" if drawn else self.note,
         }
         blobs = {key: blob for part in (*drawn, floor) for key, blob in part.blobs.items()}
         object.__setattr__(self, "description", json.dumps(description, allow_nan=False))
+        note = f"{self.note} {remark}".strip() if drawn else ""
+        object.__setattr__(self, "caption", Caption(self.title, self.subtitle, note=note))
         object.__setattr__(self, "blobs", blobs)
         object.__setattr__(self, "_drawn", drawn)
 

@@ -8,9 +8,9 @@ from typing import Any, ClassVar
 
 import param
 from panel.custom import JSComponent
-from panel.viewable import Viewer
 
 from dashboards.components.bundle import bundle
+from dashboards.components.view import View
 
 from .picture import Pick, ScenePicture
 
@@ -29,10 +29,9 @@ class SceneCanvas(JSComponent):
     _stylesheets: ClassVar = [(_BROWSER / "scene.css").read_text(encoding="utf-8")]
 
 
-class SceneView(Viewer):
+class SceneView(View):
     """Build it once and `show` it pictures; the camera stays where the viewer put it."""
 
-    dark = param.Boolean(allow_refs=True)
     picked = param.ClassSelector(class_=Pick, doc="The last click on a layer; repeats fire too.")
 
     def __init__(self, **params: Any) -> None:
