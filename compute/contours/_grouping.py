@@ -1,0 +1,143 @@
+"""Groups among points, and whether they are more than slices of one cloud.
+
+Any cloud can be cut in groups. So the points are compared with Gaussian clouds of exactly their
+covariance, cut the same way: groups are distinct only if they explain more of the variance than
+those of nearly all such clouds do. A flat or skewed cloud passes that test too, so the points must
+also thin out between any two groups.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.cluster import hierarchy
+from scipy.optimize import linear_sum_assignment
+from scipy.spatial.distance import cdist, pdist
+
+from ..clustering import cluster_labels, distinct_count, principal_components
+
+Labels = NDArray[np.intp]
+Points = NDArray[np.float64]
+
+MOST_SCENARIOS = 6
+FEWEST_TO_JUDGE = 8
+_SMALLEST_GROUP = 3
+_CLOUDS = 199
+_MOST_JUDGED = 120
+
+
+@dataclass(frozen=True)
+class Evidence:
+    chance: float
+    """How often one Gaussian cloud groups as well: the p-value, at least 1/200."""
+    count: int
+    """The number of groups that stands out, with room for strays beside them."""
+    apart: bool
+    """Whether the points thin out between any two of these groups."""
+
+
+def groups(points: Points, count: int) -> Labels:
+    """Ward's clusters, refined until each point is nearest its own mean; the largest is 0.
+
+    There are fewer than `count` where fewer points differ.
+    """
+    tree = _ward(points)
+    count = min(count, distinct_count(tree))
+    labels = cluster_labels(tree, count)
+    for _ in range(100 if count > 1 else 0):
+        means = [points[labels == group].mean(axis=0) for group in range(count)]
+        nearest = cdist(points, means).argmin(axis=1)
+        if np.array_equal(nearest, labels) or len(np.unique(nearest)) < count:
+            break
+        labels = nearest
+    by_size = np.argsort(-np.bincount(labels), kind="stable")
+    return np.argsort(by_size)[labels]
+
+
+def evidence_of_groups(points: Points) -> Evidence:
+    """Test the points against one Gaussian cloud. One or two stray points are not a group."""
+    random = np.random.default_rng(0)
+    points, stray_groups = _without_strays(points)
+    if len(points) > _MOST_JUDGED:
+        points = random.choice(points, _MOST_JUDGED, replace=False)
+    if len(points) < FEWEST_TO_JUDGE or not points.shape[1]:
+        return Evidence(1.0, 2, False)
+    points = principal_components(points).scores
+    if not points.shape[1]:
+        return Evidence(1.0, 2, False)
+
+    # Given its covariance, a Gaussian sample is a uniformly random rotation among its members.
+    noise = random.standard_normal((_CLOUDS, *points.shape))
+    rotations = np.linalg.qr(noise - noise.mean(axis=1, keepdims=True)).Q
+    clouds = rotations * np.linalg.norm(points, axis=0)
+    tightness = np.array([_tightness(cloud) for cloud in (points, *clouds)])
+    excess = (tightness - tightness.mean(axis=0)) / np.maximum(tightness.std(axis=0), 1e-12)
+    best = excess.max(axis=1)
+
+    gaps = tightness[0] - tightness[1:].mean(axis=0)
+    # The gap statistic's rule: the fewest groups that come within the clouds' scatter of the best.
+    enough = gaps >= gaps.max() - 2 * tightness[1:, gaps.argmax()].std()
+    chance = float(np.mean(best >= best[0] - 1e-9))
+    for count in range(2 + int(enough.argmax()), 1, -1):
+        if _thin_between(points, groups(points, count)):
+            return Evidence(chance, min(count + stray_groups, MOST_SCENARIOS), True)
+    return Evidence(chance, 2, False)
+
+
+def matched(labels: Labels, reference: Labels) -> Labels:
+    """`labels`, renumbered so that as many points as possible keep their `reference` label.
+
+    Negative labels mark points that are in no group, and stay.
+    """
+    both = (labels >= 0) & (reference >= 0)
+    shared = np.zeros((max(labels.max(), reference.max()) + 1,) * 2)
+    np.add.at(shared, (labels[both], reference[both]), 1)
+    return np.where(labels < 0, labels, linear_sum_assignment(shared, maximize=True)[1][labels])
+
+
+def _thin_between(points: Points, labels: Labels) -> bool:
+    """Whether the middle of the line between any two means is at most half as full as its ends."""
+    crowds = np.flatnonzero(np.bincount(labels) >= _SMALLEST_GROUP)
+    for pair in combinations(crowds, 2):
+        start, end = (points[labels == group].mean(axis=0) for group in pair)
+        along = (points[np.isin(labels, pair)] - start) @ (end - start) / np.sum((end - start) ** 2)
+        first, middle, second = (np.sum(np.abs(along - at) < 1 / 6) for at in (0, 0.5, 1))
+        if middle > min(first, second) / 2:
+            return False
+    return len(crowds) > 1
+
+
+def _ward(points: Points) -> NDArray[np.float64]:
+    return hierarchy.ward(pdist(points if points.shape[1] else np.zeros((len(points), 1))))
+
+
+def _part_sizes(tree: NDArray[np.float64], merges: int) -> NDArray[np.float64]:
+    """The size of the smaller part of each of the last merges, the very last first."""
+    sizes = np.concatenate([np.ones(len(tree) + 1), tree[:, 3]])
+    return sizes[tree[::-1][:merges, :2].astype(int)].min(axis=1)
+
+
+def _without_strays(points: Points) -> tuple[Points, int]:
+    """A far stray would stretch the clouds so much that real groups could not stand out."""
+    removals = 0
+    while len(points) > FEWEST_TO_JUDGE:
+        tree = _ward(points)
+        if not tree[-1, 2] or _part_sizes(tree, 1)[0] >= _SMALLEST_GROUP:
+            break
+        points = points[cluster_labels(tree, 2) == 0]
+        removals += 1
+    return points, removals
+
+
+def _tightness(points: Points) -> NDArray[np.float64]:
+    """log(variance / variance within k groups) for k = 2, 3, ..., with no credit for strays."""
+    tree = _ward(points)
+    gains = tree[::-1, 2] ** 2
+    total = gains.sum()
+    gains = gains[: min(MOST_SCENARIOS, len(points) // _SMALLEST_GROUP) - 1]
+    of_strays = np.cumsum(gains * (_part_sizes(tree, len(gains)) < _SMALLEST_GROUP))
+    floor = 1e-9 * total
+    return np.log((total - of_strays + floor) / (total - np.cumsum(gains) + floor))

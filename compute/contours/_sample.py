@@ -1,0 +1,51 @@
+"""The grid points on which members are compared."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..field import Members
+from ..grid import Box, Grid
+
+
+@dataclass(frozen=True)
+class Sample:
+    """Points of a regular sub-grid where every member has a value, and their shares of the area."""
+
+    rows: NDArray[np.intp]
+    columns: NDArray[np.intp]
+    weights: NDArray[np.float64]
+
+
+def sample_of(members: Members, within: NDArray[np.bool_], most: int) -> Sample:
+    """At most about `most` evenly spaced points of those marked `within`."""
+    usable = within & (members.grid.areas > 0)
+    if not usable.any():
+        raise ValueError("The region holds no point of the grid: move it or make it larger.")
+    usable &= np.isfinite(members.values.sum(axis=0))
+    if not usable.any():
+        raise ValueError("There is no point in the region at which every member has a value.")
+    rows, columns = np.nonzero(usable)
+    step = math.ceil(math.sqrt(len(rows) / most))
+    kept = ((rows - rows[0]) % step == 0) & ((columns - columns[0]) % step == 0)
+    rows, columns = rows[kept], columns[kept]
+    areas = members.grid.areas[rows, columns]
+    return Sample(rows, columns, areas / areas.sum())
+
+
+def areas_in(grid: Grid, box: Box | None) -> NDArray[np.float64]:
+    """The area of each point, and 0 outside the box."""
+    areas = grid.areas if box is None else grid.areas * grid.mask(box)
+    if not areas.any():
+        raise ValueError("The region holds no point of the grid: move it or make it larger.")
+    return areas
+
+
+def checked_isovalue(isovalue: float) -> float:
+    if np.ndim(isovalue) or not np.isfinite(isovalue):
+        raise ValueError(f"The isovalue must be one finite number, not {isovalue}.")
+    return float(isovalue)
