@@ -94,7 +94,7 @@ def crossings(densities: Densities, ends: Indices, isovalue: float, method: Meth
     with np.errstate(invalid="ignore", divide="ignore"):
         mean = np.clip(first / mass, 0, 1)
         variance = second / mass - mean**2
-    variance[variance < 1e-15] = 0  # rounding alone
+    variance[variance < 1e-13] = 0  # rounding alone
     return np.stack([np.clip(mass, 0, 1), mean, variance], axis=1)
 
 

@@ -59,7 +59,7 @@ def equally_weighted(rows: NDArray[np.floating[Any]]) -> Samples:
 
 @dataclass(frozen=True, eq=False)
 class Densities:
-    """Weighted kernels at ``centres[row]``, of half-width ``bandwidths[row]``: 0 is a point mass."""
+    """Weighted kernels at ``centres[row]``, of half-width ``bandwidths[row]`` (0: point masses)."""
 
     centres: Floats
     weights: Floats

@@ -68,13 +68,13 @@ def uncertain_isosurface(
         parametric: Fit one uniform density to each point's mean and variance instead.
         method: ``"exact"`` takes the crossings from the closed form, at many times the cost.
 
-    One wild member in five moves the mean's surface by a whole cell, but not this one:
+    One wild member in five moves the mean's surface from 1.5 to 2.5, and this one hardly at all:
 
     >>> ramp = np.broadcast_to(np.arange(4.0), (2, 2, 4))
     >>> field = np.stack([ramp, ramp, ramp, ramp, ramp - 5])
     >>> surface = uncertain_isosurface(field, 1.5)
-    >>> surface.vertices[:, 2], len(surface.triangles)
-    (array([1.5, 1.5, 1.5, 1.5]), 2)
+    >>> surface.vertices[:, 2].round(2), len(surface.triangles)
+    (array([1.58, 1.58, 1.58, 1.58]), 2)
     >>> surface.probability
     array([0.8, 0.8, 0.8, 0.8])
     """

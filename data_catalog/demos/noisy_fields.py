@@ -19,19 +19,19 @@ from data_catalog.ensemble import Ensemble
 MEMBERS = 50
 
 
-def tangle(size: int = 64, seed: int = 0) -> Ensemble:
+def tangle(size: int = 64, *, near: float = 0.08, far: float = 1.4, seed: int = 0) -> Ensemble:
     """x⁴ − 5x² + y⁴ − 5y² + z⁴ − 5z² + 11.8: at −0.59, eight blobs and twelve thin links."""
     axis = np.linspace(-2.6, 2.6, size)
     along = axis**4 - 5 * axis**2
     truth = along[:, None, None] + along[:, None] + along + 11.8
-    return _noisy("tangle", truth, (axis, axis, axis), -0.59, near=0.04, far=2.0, seed=seed)
+    return _noisy("tangle", truth, (axis, axis, axis), -0.59, near, far, seed)
 
 
-def teardrop(size: int = 64, seed: int = 0) -> Ensemble:
+def teardrop(size: int = 64, *, near: float = 0.0004, far: float = 0.01, seed: int = 0) -> Ensemble:
     """½x⁵ + ½x⁴ − y² − z²: at −0.002, a drop that hangs by a thin neck."""
     x, across = np.linspace(-1.15, 0.55, 2 * size), np.linspace(-0.42, 0.42, size)
     truth = (x**5 + x**4) / 2 - across[:, None] ** 2 - across[:, None, None] ** 2
-    return _noisy("teardrop", truth, (across, across, x), -0.002, near=0.0005, far=0.04, seed=seed)
+    return _noisy("teardrop", truth, (across, across, x), -0.002, near, far, seed)
 
 
 def _noisy(
@@ -39,12 +39,11 @@ def _noisy(
     truth: NDArray[Any],
     axes: tuple[NDArray[Any], ...],
     isovalue: float,
-    *,
     near: float,
     far: float,
     seed: int,
 ) -> Ensemble:
-    identity = f"demo:{name}:{truth.shape}:{seed}"
+    identity = f"demo:{name}:{truth.shape}:{near}:{far}:{seed}"
     truth = truth.astype(np.float32)
     members = dask.delayed(_members, pure=True)(truth, near, far, seed)
     white = np.random.default_rng(seed).standard_normal(truth.shape, np.float32)
