@@ -1,5 +1,6 @@
 """From a file, a folder, a glob or a list of these to files, and whether they have changed."""
 
+import contextlib
 import glob
 import os
 import re
@@ -27,8 +28,8 @@ class Stamp(NamedTuple):
     changed: int
 
     @classmethod
-    def of(cls, file: Path | int) -> "Stamp":
-        status = os.stat(file)  # noqa: PTH116 (also takes a descriptor)
+    def of(cls, file: Path) -> "Stamp":
+        status = file.stat()
         return cls(status.st_size, status.st_mtime_ns, status.st_ctime_ns)
 
     def check(self, path: Path) -> None:
@@ -39,6 +40,17 @@ class Stamp(NamedTuple):
             raise DataError(f"{path}: the file has gone since it was opened") from error
         if not same:
             raise DataError(f"{path}: the file has changed since it was opened; open it again")
+
+    @contextlib.contextmanager
+    def reading(self, path: Path) -> Iterator[None]:
+        """Guard a read of values: a change before or during it, or a failure, is a `DataError`."""
+        self.check(path)
+        try:
+            yield
+        except Exception as error:  # each library has its own errors for a damaged file
+            self.check(path)
+            raise DataError(f"{path}: its values cannot be read ({error})") from error
+        self.check(path)
 
 
 def find_files(source: Location | Iterable[Location]) -> list[Path]:
