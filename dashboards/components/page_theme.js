@@ -17,6 +17,11 @@ export function readTheme(root, dark) {
   return theme;
 }
 
+/** A picture may name one of the theme's colours, such as "text". */
+export function themed(colour, theme) {
+  return colour in THEME_DEFAULTS.dark ? theme[colour] : colour;
+}
+
 function filled(node, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) {
     if (typeof value === "function") node.addEventListener(name, value);

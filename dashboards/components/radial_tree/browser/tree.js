@@ -1,6 +1,6 @@
 // The tree's element. Hovering is drawn here at once; what a click means is the server's to say.
 
-import { clamp, htmlElement, placeTip, readTheme, rgbOf, svgElement } from "../../page_theme.js";
+import { clamp, htmlElement, placeTip, readTheme, rgbOf, svgElement, themed } from "../../page_theme.js";
 import { angleOf, arcTo, polar } from "./polar.js";
 import { densityRing, memberRing } from "./rings.js";
 
@@ -25,11 +25,10 @@ class Tree {
       click: (event) => this.click(event),
       keydown: (event) => this.press(event),
     });
-    this.heading = htmlElement("div", { class: "heading" });
     this.hint = htmlElement("div", { class: "hint" });
     this.tip = htmlElement("div", { class: "tip", hidden: "" });
     this.stage = htmlElement("div", { class: "stage" }, this.svg, this.tip);
-    this.root = htmlElement("div", { class: "tree" }, this.heading, this.stage, this.hint);
+    this.root = htmlElement("div", { class: "tree" }, this.stage, this.hint);
     this.observer = new ResizeObserver(() => this.request());
     this.observer.observe(this.stage);
   }
@@ -44,8 +43,8 @@ class Tree {
   draw() {
     const [tree, ring, kept] = ["tree", "ring", "kept"].map((part) => JSON.parse(this.model[part]));
     this.theme = readTheme(this.root, this.model.dark);
-    Object.assign(this.heading, { textContent: tree.title, hidden: !tree.title });
     this.hint.textContent = this.model.served ? "Click to keep a node, double-click to open or close it" : "Point at a node to see it, click to hold it";
+    for (const node of kept) node.colour = themed(node.colour, this.theme);
     const { clientWidth: width, clientHeight: height } = this.stage;
     if (Math.min(width, height) < 100) return;
     this.leaves = tree.leaves;

@@ -1,5 +1,6 @@
 // Titles, legends and notes. They are drawn on the canvas, so that a saved image has them.
 
+import { themed } from "../../page_theme.js";
 import { paletteGradient, scaleNumber } from "./colouring.js";
 
 const BAR_WIDTH = 150;
@@ -29,7 +30,7 @@ export function drawLegend(context, scene, theme, width, bottom) {
   const swatches = scene.legend.map(([text, colour]) => ({
     width: 17 + measure(text),
     draw(x, y) {
-      context.fillStyle = colour;
+      context.fillStyle = themed(colour, theme);
       context.fillRect(x, y - 6, 12, 12);
       writeText(context, text, x + 17, y, font, theme.text);
     },

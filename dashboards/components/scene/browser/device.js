@@ -9,6 +9,8 @@ export class Device {
     if (!gl || !(gl.getExtension("EXT_color_buffer_float") || gl.getExtension("EXT_color_buffer_half_float"))) {
       throw new Error("The 3D view needs WebGL 2, which this browser lacks or has turned off.");
     }
+    // Without a graphics card, half floats cost a conversion at every access.
+    this.blendsFloats = ["EXT_color_buffer_float", "EXT_float_blend", "OES_texture_float_linear"].every((name) => gl.getExtension(name));
     gl.pixelStorei(gl.UNPACK_ALIGNMENT, 1);
     this.programs = new Map();
     this.targets = new Map();

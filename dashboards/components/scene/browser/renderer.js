@@ -1,11 +1,13 @@
 // Draws one pane's layers, on a clear ground, in the passes that shaders.js describes.
 
-import { clamp, rgbOf } from "../../page_theme.js";
+import { clamp, rgbOf, themed } from "../../page_theme.js";
 import { colourTable } from "./colouring.js";
 import { Device } from "./device.js";
 import { uploadLayer } from "./geometry.js";
 
 const NO_CUT = [0, 0, 0, -1];
+// This many translucent meshes are a haze, which looks the same at half the resolution.
+const HAZE = 12;
 
 /** The plane whose positive side, between the slice and the eye, is cut away. */
 export function cutPlane(camera, slice) {
@@ -48,39 +50,30 @@ export class Renderer {
   }
 
   /** Gives a canvas with `sharpness` pixels for each of the pane's. */
-  draw(layers, camera, { slice, curve, dark, sharpness }) {
+  draw(layers, camera, { slice, curve, theme, sharpness }) {
+    const { dark } = theme;
     const { device } = this;
     const { gl } = device;
     const shape = [camera.width, camera.height].map((side) => clamp(Math.round(side * sharpness), 1, 4096));
     const volumes = layers.filter((layer) => layer.kind === "volume");
     const shapes = layers.filter((layer) => layer.kind !== "volume");
     const translucent = shapes.filter((layer) => layer.opacity < 1);
-    const flags = { WITH_VOLUMES: volumes.length > 0, TRANSLUCENT: translucent.length > 0 };
+    const flags = { WITH_VOLUMES: volumes.length > 0, TRANSLUCENT: translucent.length > 0, CUT: Boolean(slice) };
     const shared = { ...camera.uniforms, resolution: shape, cut: cutPlane(camera, slice) };
 
     const solid = device.target("solid", gl.RGBA8, shape);
     const depths = device.target("depths", gl.DEPTH_COMPONENT24, shape);
     device.drawInto(shape, [solid], depths);
     gl.enable(gl.DEPTH_TEST);
-    gl.depthMask(true);
     gl.clear(gl.DEPTH_BUFFER_BIT);
-    for (const layer of shapes) if (layer.opacity >= 1) this.drawShape(layer, {}, shared, dark);
+    for (const layer of shapes) if (layer.opacity >= 1) this.drawShape(layer, { CUT: Boolean(slice) }, shared, theme);
     if (slice && flags.WITH_VOLUMES) this.drawSlice(volumes, slice, shared, dark);
-    gl.depthMask(false);
+    gl.disable(gl.DEPTH_TEST);
 
     const [light, volumeDepths] = flags.WITH_VOLUMES ? this.castRays(volumes, { ...shared, depths }, curve, dark) : [];
 
-    const sums = flags.TRANSLUCENT ? [["front", gl.RGBA16F], ["thickness", gl.R16F], ["back", gl.RGBA16F]] : [];
-    const [front, thickness, back] = sums.map(([name, format]) => device.target(name, format, shape));
-    if (flags.TRANSLUCENT) {
-      device.drawInto(shape, flags.WITH_VOLUMES ? [front, thickness, back] : [front, thickness], depths);
-      gl.enable(gl.BLEND);
-      gl.blendFunc(gl.ONE, gl.ONE);
-      for (const layer of translucent) this.drawShape(layer, flags, { ...shared, volumeDepths }, dark);
-      gl.disable(gl.BLEND);
-    }
+    const [front, thickness, back] = flags.TRANSLUCENT ? this.sumSheets(translucent, flags, { ...shared, depths, volumeDepths }, theme, sharpness) : [];
 
-    gl.disable(gl.DEPTH_TEST);
     device.drawIntoCanvas(shape);
     device.use("stack", flags, "", { solid, light, front, thickness, back });
     gl.drawArrays(gl.TRIANGLES, 0, 3);
@@ -88,14 +81,36 @@ export class Renderer {
     return device.canvas;
   }
 
-  drawShape(layer, flags, shared, dark) {
+  drawShape(layer, flags, shared, theme) {
     const { scale, opacity, width } = layer;
     const geometry = this.resource(layer);
-    const tables = scale && this.tables([layer], dark);
+    const tables = scale && this.tables([layer], theme.dark);
     const range = scale && [scale.low, scale.high - scale.low];
-    const uniforms = { ...shared, colour: rgbOf(layer.colour), opacity, width, tables, range };
+    const uniforms = { ...shared, colour: rgbOf(themed(layer.colour, theme)), opticalDepth: -Math.log(1 - Math.min(opacity, 0.99)), width, tables, range };
     this.device.use(layer.kind, { ...flags, BY_VALUE: Boolean(scale) }, "", uniforms);
     geometry.draw();
+  }
+
+  sumSheets(layers, flags, shared, theme, sharpness) {
+    const { device } = this;
+    const { gl } = device;
+    const meshes = layers.filter((layer) => layer.kind === "mesh");
+    const haze = meshes.length >= HAZE;
+    // In a rough frame, every few meshes of a haze stand in for the rest.
+    const every = haze ? clamp(Math.round(sharpness ** -2), 1, Math.floor(meshes.length / 6)) : 1;
+    const sample = meshes.filter((_, i) => i % every === 0).map((mesh) => ({ ...mesh, opacity: 1 - (1 - mesh.opacity) ** every }));
+    const resolution = shared.resolution.map((side) => Math.ceil(side / (haze ? 2 : 1)));
+    const [four, one] = device.blendsFloats ? [gl.RGBA32F, gl.R32F] : [gl.RGBA16F, gl.R16F];
+    const sums = [["front", four], ["thickness", one], ["back", four]].slice(0, flags.WITH_VOLUMES ? 3 : 2);
+    const targets = sums.map(([name, format]) => device.target(name, format, resolution));
+    device.drawInto(resolution, targets);
+    gl.enable(gl.BLEND);
+    gl.blendFunc(gl.ONE, gl.ONE);
+    for (const layer of [...sample, ...layers.filter(({ kind }) => kind !== "mesh")]) {
+      this.drawShape(layer, flags, { ...shared, resolution }, theme);
+    }
+    gl.disable(gl.BLEND);
+    return targets;
   }
 
   drawSlice(volumes, { axis, share }, shared, dark) {
@@ -110,7 +125,7 @@ export class Renderer {
     const fineness = [0, 1, 2].map((i) => Math.max(...volumes.map(({ shape, box }) => (shape[i] - 1) / (box[i][1] - box[i][0]))));
     // Volumes are smooth: half the resolution looks the same, and takes a quarter of the rays.
     const shape = shared.resolution.map((side) => Math.ceil(side / 2));
-    const targets = ["light", "moments"].map((name) => device.target(name, gl.RGBA16F, shape));
+    const targets = ["light", "moments"].map((name) => device.target(name, device.blendsFloats ? gl.RGBA32F : gl.RGBA16F, shape));
     device.drawInto(shape, targets);
     const tables = this.tables(volumes, dark, curve);
     this.useWithVolumes("rays", volumes, { ...shared, ...rayBounds(volumes, shared.cut), fineness, tables });

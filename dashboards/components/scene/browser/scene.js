@@ -13,6 +13,7 @@ import { Toolbar } from "./toolbar.js";
 
 // A frame takes the highest sharpness that should fit its time, judged by the frame before.
 const MOVING = { milliseconds: 50, sharpness: [0.35, 0.5, 0.7, 1, 1.5, 2] };
+const NEW = { milliseconds: 120, sharpness: [0.5, 0.7, 1, 1.5, 2] };
 const STILL = { milliseconds: 250, sharpness: [1, 1.5, 2] };
 const SAVED = { milliseconds: Infinity, sharpness: [2] };
 
@@ -22,7 +23,7 @@ class Scene {
     this.store = new ArrayStore();
     this.changes = JSON.parse(model.pose || "{}");
     this.panes = [];
-    this.frameCost = 100;
+    this.frameCost = 400;
     this.canvas = htmlElement("canvas", { tabindex: 0, role: "img" });
     this.tip = htmlElement("div", { class: "tip", hidden: "" });
     this.note = htmlElement("div", { class: "note", role: "status", hidden: "" });
@@ -30,7 +31,7 @@ class Scene {
     this.stage = htmlElement("div", { class: "stage" }, this.canvas, this.note, this.tip);
     this.root = htmlElement("div", { class: "scene" }, this.stage, this.toolbar.element);
     listenForGestures(this.canvas, this);
-    this.observer = new ResizeObserver(() => this.request(STILL));
+    this.observer = new ResizeObserver(() => this.request(NEW));
     this.observer.observe(this.stage);
   }
 
@@ -44,6 +45,7 @@ class Scene {
     if (!packet.scene) return;
     this.latest = packet;
     this.root.setAttribute("aria-busy", true);
+    clearTimeout(this.settling);
     this.store.receive(packet);
     const description = JSON.parse(packet.scene);
     const whole = await this.store.fill([...description.layers, description.floor].filter(Boolean));
@@ -52,17 +54,12 @@ class Scene {
     if (this.description && String(this.description.opacity) !== String(description.opacity)) delete this.changes.curve;
     Object.assign(this, { description, packet });
     this.canvas.setAttribute("aria-label", `3D view. ${description.title} Shift and arrows turn it, + and − zoom.`);
-    this.request(STILL);
+    this.request(NEW);
   }
 
   adjust(changes, settled = false) {
     Object.assign(this.changes, changes);
-    this.request(settled ? STILL : MOVING);
-    clearTimeout(this.settling);
-    this.settling = setTimeout(() => {
-      if (!settled) this.request(STILL);
-      this.model.pose = JSON.stringify(this.changes);
-    }, 200);
+    this.request(settled ? NEW : MOVING);
   }
 
   turn(right, down) {
@@ -129,6 +126,7 @@ class Scene {
     if (!this.description) return;
     const image = htmlElement("canvas");
     this.paint(image, 2, SAVED);
+    this.request(STILL);
     image.toBlob((blob) => {
       const name = this.description.title.replace(/[^\p{L}\p{N}]+/gu, "-").replace(/^-|-$/g, "") || "scene";
       const link = htmlElement("a", { href: URL.createObjectURL(blob), download: `${name}.png` });
@@ -139,6 +137,7 @@ class Scene {
 
   request(quality) {
     this.quality = quality;
+    clearTimeout(this.settling);
     this.root.setAttribute("aria-busy", true);
     this.pendingFrame ??= requestAnimationFrame(() => {
       this.pendingFrame = null;
@@ -153,8 +152,22 @@ class Scene {
         console.error(error);
       }
       Object.assign(this.note, { textContent: note, hidden: !note });
-      this.root.setAttribute("aria-busy", this.quality === MOVING || this.packet !== this.latest);
+      this.settle();
     });
+  }
+
+  /** Once nothing has changed for a while, a quick frame is drawn again, sharper. */
+  settle() {
+    const rough = this.quality !== STILL && this.sharpness < this.sharpnessFor(STILL);
+    this.root.setAttribute("aria-busy", rough || this.packet !== this.latest);
+    this.settling = setTimeout(() => {
+      this.model.pose = JSON.stringify(this.changes);
+      if (rough) this.request(STILL);
+    }, 300);
+  }
+
+  sharpnessFor({ milliseconds, sharpness }) {
+    return sharpness.findLast((each) => this.frameCost * each ** 2 <= milliseconds) ?? sharpness[0];
   }
 
   paint(canvas, density, quality) {
@@ -166,7 +179,8 @@ class Scene {
     context.scale(density, density);
     context.fillStyle = theme.surface;
     context.fillRect(0, 0, width, height);
-    const top = drawTitles(context, description, theme, width);
+    // On the page, the card round the scene holds the titles.
+    const top = quality === SAVED ? drawTitles(context, description, theme, width) : 4;
     const room = height - top - drawLegend(context, description, theme, width, height);
     this.panes = paneFrames(description.panes.length, top, width, room).map((frame, index) => ({ ...frame, index }));
 
@@ -175,10 +189,9 @@ class Scene {
       this.renderer.device.canvas.addEventListener("webglcontextlost", () => this.request(STILL));
     }
     this.renderer.keepOnly(description.layers);
-    const fitting = quality.sharpness.findLast((each) => this.frameCost * each ** 2 <= quality.milliseconds);
-    const sharpness = fitting ?? quality.sharpness[0];
+    const sharpness = (this.sharpness = this.sharpnessFor(quality));
     const began = performance.now();
-    for (const pane of this.panes) this.paintPane(context, pane, theme, { ...pose, dark: theme.dark, sharpness });
+    for (const pane of this.panes) this.paintPane(context, pane, theme, { ...pose, theme, sharpness });
     if (quality !== SAVED) this.frameCost = (performance.now() - began) / sharpness ** 2;
   }
 

@@ -24,35 +24,39 @@ vec4 toClip(vec3 point) {
 float behindTarget(float depth) { float z = min(2.0 * depth - 1.0, 0.5); return z / (DEPTH - z / EYE); }
 vec2 tableEntry(float value, float row) { return vec2((value * 255.0 + 0.5) / 256.0, row); }
 vec3 lit(vec3 colour, vec3 normal) {
-  float facing = abs(dot(normal, LIGHT));
-  return colour * (0.36 + 0.5 * facing + 0.18 * abs(normal.z)) + 0.1 * pow(facing, 32.0);
+  float facing = abs(dot(normal, LIGHT)), gleam = max(8.0 * facing - 7.0, 0.0);
+  return colour * (0.36 + 0.5 * facing + 0.18 * abs(normal.z)) + 0.1 * gleam * gleam * gleam;
 }
 `;
 
 const EMIT = `
 uniform vec3 colour;
-uniform float opacity;
+uniform float opticalDepth;
 #ifdef TRANSLUCENT
-uniform sampler2D volumeDepths;
+uniform sampler2D depths, volumeDepths;
 uniform vec2 resolution;
 layout(location = 0) out vec4 front;
 layout(location = 1) out vec4 thickness;
-layout(location = 2) out vec4 back;
-void emit(vec3 rgb, float alpha) {
-  float t = behindTarget(gl_FragCoord.z), before = 1.0, tau = -log(1.0 - min(alpha, 0.98));
 #ifdef WITH_VOLUMES
-  vec3 moments = texture(volumeDepths, gl_FragCoord.xy / resolution).xyz;
+layout(location = 2) out vec4 back;
+#endif
+void emit(vec3 rgb, float slant) {
+  vec2 place = gl_FragCoord.xy / resolution;
+  float seen = step(gl_FragCoord.z, textureLod(depths, place, 0.0).r);
+  float t = behindTarget(gl_FragCoord.z), before = 1.0, tau = seen * slant * opticalDepth;
+#ifdef WITH_VOLUMES
+  vec3 moments = textureLod(volumeDepths, place, 0.0).xyz;
   float mean = moments.y / max(moments.x, 1e-4), spread = 2.0 * moments.z / max(moments.x, 1e-4) + 0.01;
   if (moments.x > 0.004) before = 1.0 - smoothstep(mean - spread, mean + spread, t);
+  back = vec4(rgb, 1.0) * tau * (1.0 - before);
 #endif
   // Nearer fragments weigh more in the mean colour (McGuire and Bavoil 2013).
   front = vec4(rgb, 1.0) * tau * before * exp(-5.0 * clamp(t, -0.8, 0.8));
   thickness = vec4(tau * before);
-  back = vec4(rgb, 1.0) * tau * (1.0 - before);
 }
 #else
 out vec4 fragment;
-void emit(vec3 rgb, float alpha) { fragment = vec4(rgb, 1.0); }
+void emit(vec3 rgb, float slant) { fragment = vec4(rgb, 1.0); }
 #endif
 `;
 
@@ -106,14 +110,16 @@ in vec3 turned;
 in vec2 shade;
 in float beyond;
 void main() {
+#ifdef CUT
   if (beyond > 0.0) discard;
+#endif
   vec3 normal = turned / max(length(turned), 1e-6), rgb = colour;
 #ifdef BY_VALUE
   float share = clamp((shade.x / max(shade.y, 1e-6) - range.x) / range.y, 0.0, 1.0);
   rgb = shade.y > 0.5 ? textureLod(tables, tableEntry(share, 0.5), 0.0).rgb : vec3(0.55);
 #endif
   // A sheet seen edge-on is thicker, which outlines translucent shapes.
-  emit(lit(rgb, normal), 1.0 - pow(max(1.0 - opacity, 1e-4), 0.75 / max(abs(normal.z), 0.25)));
+  emit(lit(rgb, normal), 0.75 / max(abs(normal.z), 0.25));
 }`,
   ],
 
@@ -136,7 +142,7 @@ in float side;
 in vec2 across;
 void main() {
   vec3 normal = vec3(across * side, sqrt(max(1.0 - side * side, 0.0)));
-  emit(width < 3.0 ? colour : lit(colour, normal), opacity);
+  emit(width < 3.0 ? colour : lit(colour, normal), 1.0);
 }`,
   ],
 
@@ -231,17 +237,16 @@ out vec4 fragment;
 vec4 over(vec4 near, vec4 far) { return near + (1.0 - near.a) * far; }
 vec4 sheet(vec4 sum, float tau) { return vec4(sum.rgb / max(sum.a, 1e-5), 1.0) * (1.0 - exp(-tau)); }
 void main() {
-  ivec2 at = ivec2(gl_FragCoord.xy);
-  fragment = texelFetch(solid, at, 0);
+  fragment = texelFetch(solid, ivec2(gl_FragCoord.xy), 0);
 #if defined(TRANSLUCENT) && defined(WITH_VOLUMES)
-  vec4 behind = texelFetch(back, at, 0);
+  vec4 behind = texture(back, place);
   fragment = over(sheet(behind, behind.a), fragment);
 #endif
 #ifdef WITH_VOLUMES
   fragment = over(texture(light, place), fragment);
 #endif
 #ifdef TRANSLUCENT
-  fragment = over(sheet(texelFetch(front, at, 0), texelFetch(thickness, at, 0).r), fragment);
+  fragment = over(sheet(texture(front, place), texture(thickness, place).r), fragment);
 #endif
   fragment.rgb = min(fragment.rgb, fragment.a);
 }`,

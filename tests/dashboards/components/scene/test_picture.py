@@ -107,7 +107,7 @@ def test_a_pick_on_a_thinned_mesh_gives_the_callers_vertex(monkeypatch):
     np.testing.assert_allclose(
         vertices[picture.pick(0, 100, shown, 0).vertex], 10 * shown, atol=1e-3
     )
-    assert "simplified" in json.loads(picture.description)["subtitle"]
+    assert "simplified" in picture.caption.note
 
 
 def test_coastlines_reach_across_the_date_line():
