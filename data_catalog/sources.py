@@ -53,6 +53,8 @@ def open_source(
     """
     if isinstance(source, list | tuple) and len(source) == 1:
         source = source[0]
+    if demos.is_demo(source):
+        source = source.lower()
     kind = kind or kinds_in(source)[0]
     given = {name: value for name, value in hints.items() if value is not None}
     if foreign := [name for name in given if name not in HINTS[kind]]:

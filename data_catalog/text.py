@@ -21,7 +21,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16-be"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_FALLBACK = "cp1252"
+# Windows-1252 for each byte that is not UTF-8, so that one stray byte spoils nothing else.
+_STRAY_BYTES = {0xDC00 + n: bytes([n]).decode("cp1252", "replace") for n in range(128, 256)}
 
 
 @dataclass(frozen=True)
@@ -68,14 +69,14 @@ def read_text(path: Path, *, encoding: str | None = None, limit: int = MAX_BYTES
         line = data.count(b"\n", 0, error.start) + 1
         if declared:
             raise DataError(f"{path}, line {line}: not valid {declared} text.") from None
-        content = data.decode(_FALLBACK, errors="replace")
+        content = data.decode(errors="surrogateescape").translate(_STRAY_BYTES)
         notes = (
             f"{path.name} is not UTF-8 (line {line}), and was read as Windows-1252. "
             "If names look wrong, save it as UTF-8.",
         )
     content = _tidy(content)
     if "\0" in content:
-        raise DataError(f"{path}: not a text file.")
+        raise DataError(f"{path}: not a text file, since it holds zero bytes.")
     return Text(content, notes)
 
 

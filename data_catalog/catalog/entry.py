@@ -38,7 +38,7 @@ class Entry:
         self.title = title
         self.source = source
         self.hints = dict(hints or {})
-        self._kind = kind
+        self._stated_kind = self._kind = kind
         self._lock = threading.Lock()
         self._files = ""
         self._opened: dict[str | None, Ensemble | Tracks | Meshes] = {}
@@ -64,10 +64,10 @@ class Entry:
         with self._lock:
             files = "" if demos.is_demo(self.source) else identity_of(find_files(self.source))
             if files != self._files:
-                self._files, self._opened = files, {}
+                self._files, self._opened, self._kind = files, {}, self._stated_kind
             if run not in self._opened:
                 hints = self.hints | ({"run": run} if run else {})
-                self._opened[run] = open_source(self.source, kind=self._kind, **hints)
+                self._opened[run] = open_source(self.source, kind=self._stated_kind, **hints)
                 if len(self._opened) > _RUNS_KEPT:
                     del self._opened[next(iter(self._opened))]
             return self._opened[run]

@@ -44,8 +44,13 @@ def read_catalog(path: str | os.PathLike[str]) -> list[Entry]:
 
     Raises `DataError`, with the line, for a mistake in the file.
     """
-    file = _File(Path(path).expanduser())
-    root = file.compose()
+    return read_with_notes(Path(path).expanduser())[0]
+
+
+def read_with_notes(path: Path) -> tuple[list[Entry], tuple[str, ...]]:
+    """The same, and what had to be guessed."""
+    text, file = read_text(path, limit=MAX_BYTES), _File(path)
+    root = file.compose(text.content)
     top = file.settings(root, "a catalog", ("version", "datasets"))
     if "version" not in top:
         raise file.error(root, f"the line 'version: {VERSION}' is missing")
@@ -56,7 +61,7 @@ def read_catalog(path: str | os.PathLike[str]) -> list[Entry]:
     if "datasets" not in top or not top["datasets"][1].value:
         raise file.error(top.get("datasets", (root,))[0], "no dataset is listed under 'datasets:'")
     datasets = file.items(top["datasets"][1], "datasets")
-    return [_entry(file, key, node) for key, node in datasets.values()]
+    return [_entry(file, key, node) for key, node in datasets.values()], text.notes
 
 
 def _entry(file: _File, key: yaml.Node, node: yaml.Node) -> Entry:
@@ -120,8 +125,7 @@ class _File:
     def __init__(self, path: Path) -> None:
         self.path = path
 
-    def compose(self) -> yaml.Node:
-        content = read_text(self.path, limit=MAX_BYTES).content
+    def compose(self, content: str) -> yaml.Node:
         # Editors leave tabs at the ends of lines, where YAML trips over them.
         content = re.sub(r"(?m)[ \t]+$", "", content)
         try:

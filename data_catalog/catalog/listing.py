@@ -12,7 +12,7 @@ from pathlib import Path
 
 from data_catalog import demos
 from data_catalog.catalog.entry import Entry, demo_entry
-from data_catalog.catalog.file import is_catalog, read_catalog
+from data_catalog.catalog.file import is_catalog, read_with_notes
 from data_catalog.catalog.grouping import Group, group_arguments
 from data_catalog.errors import DataError
 from data_catalog.files import identity_of
@@ -66,27 +66,27 @@ class Catalog:
 
     @property
     def problems(self) -> list[str]:
-        """Mistakes that were edited into a catalog file, whose last good version stays in use."""
-        return [part.problem for part in self._parts if isinstance(part, _Watched) and part.problem]
+        """Doubts about a catalog file, and mistakes edited in: its last good version stays."""
+        watched = [part for part in self._parts if isinstance(part, _Watched)]
+        return [problem for part in watched for problem in part.problems]
 
 
 class _Watched:
     """A catalog file's entries, kept up with the file."""
 
     def __init__(self, path: Path) -> None:
-        self.problem = ""
         self._path, self._lock = path, threading.Lock()
         self._identity = identity_of([path])
-        self._entries = read_catalog(path)
+        self._entries, self.problems = read_with_notes(path)
 
     def entries(self) -> list[Entry]:
         with self._lock:
             try:
                 if (identity := identity_of([self._path])) != self._identity:
                     self._identity = identity
-                    self._entries, self.problem = read_catalog(self._path), ""
+                    self._entries, self.problems = read_with_notes(self._path)
             except DataError as error:
-                self.problem = str(error)
+                self._identity, self.problems = "", (str(error),)
             return self._entries
 
 

@@ -53,7 +53,7 @@ class Planted:
     parting_hours: int = 48
     parting_place: tuple[float, float] = (-41.0, 46.0)
     hours: int = 120
-    box: tuple[float, float, float, float] = (-50.0, 15.0, 28.0, 72.0)
+    box: tuple[float, float, float, float] = (-55.0, 15.0, 26.0, 72.0)
     level: float = 500.0
     isovalue: float = 5400.0
 

@@ -102,20 +102,20 @@ class Weather:
             surface += dent
             shift += turn
 
-        east, north = (place[:, None, None] for place in self.low(hours))
-        depth = -np.interp(hours, (0, 48, 108, 168, 240), (90, 190, 320, 330, 310))
-        depth = depth * (1 + 0.07 * growth * self._low_errors[2])
-        dent, turn = _vortex(x, y, east, north, depth, 6 + 2.5 * min(hours / 120, 1))
+        low_x, low_y = (place[:, None, None] for place in self.low(hours))
+        dip = -np.interp(hours, (0, 48, 108, 168, 240), (90, 190, 320, 330, 310))
+        dip = dip * (1 + 0.07 * growth * self._low_errors[2])
+        dent, turn = _vortex(x, y, low_x, low_y, dip, 6 + 2.5 * min(hours / 120, 1))
         maturity = float(np.clip((hours - 48) / 72, 0, 1))
         # A low that leaves the jet southward is cut off: weak at the ground, and cold aloft.
-        cold = (maturity * np.clip((48 - north) / 10, 0, 1)).astype("f4")
+        cold = (maturity * np.clip((48 - low_y) / 10, 0, 1)).astype("f4")
         surface = surface + (1 - 0.5 * cold) * dent + 28 * growth * self._error(0, hours, x, y)
         shift = shift + turn + 1.5 * growth * self._error(1, hours, x, y)
 
         # The low drags the front after it: a ridge builds ahead of a northern one, and a trough
         # digs towards a southern one.
-        drag = maturity * np.clip(north - 53, -9, 11)
-        reach = 2 * np.sin(np.radians(x - east - 6 - 1.3 * drag) / 2) / np.radians(22 + 0.6 * drag)
+        drag = maturity * np.clip(low_y - 53, -9, 11)
+        reach = 2 * np.sin(np.radians(x - low_x - 6 - 1.3 * drag) / 2) / np.radians(22 + 0.6 * drag)
         shift -= (drag * np.exp(-(reach**2))).astype("f4") * np.sin(np.radians(2 * y)).clip(0) ** 2
         poleward = np.abs(y) + shift - self._front(hours, x, y)
         # The front is sharpest, and the jet strongest, in streaks that run along it.

@@ -67,9 +67,12 @@ def open_meshes(source: Any, *, title: str | None = None, credit: str | None = N
             f"{found[0]}: {_NO_MESH if head_bytes(found[0], 1) else 'the file is empty.'}"
         )
     paths, meshes, faces = list(formats), [], 0
+    notes: list[str] = []
     for path in paths:
-        meshes.append(_read(path, formats[path]))
-        faces += len(meshes[-1][1])
+        mesh, doubts = _read(path, formats[path])
+        meshes.append(mesh)
+        notes += doubts
+        faces += len(mesh[1])
         if faces > MAX_FACES:
             raise DataError(f"{path}: with it, the members pass the limit of {MAX_FACES:,} faces.")
     if not faces:
@@ -78,22 +81,25 @@ def open_meshes(source: Any, *, title: str | None = None, credit: str | None = N
     bare = [
         label for label, (_, triangles) in zip(labels, meshes, strict=True) if not len(triangles)
     ]
+    if bare:
+        notes.append(f"These members have no surface: {some(bare)}.")
     return Meshes(
         meshes,
         identity=identity_of(paths),
         labels=labels,
         title=title or title_for(paths),
         credit=credit or "",
-        notes=[f"These members have no surface: {some(bare)}."] if bare else [],
+        notes=notes,
         skipped=[f"{path.name}: {_NO_MESH}" for path in found if path not in formats],
     )
 
 
-def _read(path: Path, name: str) -> Mesh:
+def _read(path: Path, name: str) -> tuple[Mesh, tuple[str, ...]]:
     module, function = _READERS[name].split(".")
     read = getattr(import_module(f"{__package__}.{module}"), function)
     try:
-        return triangulate(read(path))
+        polygons = read(path)
+        return triangulate(polygons), polygons.notes
     except DataError:
         raise
     except (ValueError, OverflowError) as error:

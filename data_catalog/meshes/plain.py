@@ -55,7 +55,11 @@ def read_obj(path: Path) -> Polygons:
                 sizes.append(len(indices))
         except (ValueError, IndexError):
             raise ValueError(f"line {number} is truncated or damaged") from None
-    return Polygons(np.array(vertices), np.array(sizes, int), np.array(corners, int))
+    # The format has no counts and no end mark, so this is the only sign of a lost end.
+    notes = (
+        () if content.endswith("\n") else (f"{path.name} ends inside a line: was it cut short?",)
+    )
+    return Polygons(np.array(vertices), np.array(sizes, int), np.array(corners, int), notes)
 
 
 @dataclass(frozen=True)
@@ -95,7 +99,7 @@ def _ply_header(header: str) -> tuple[str, list[_Element]]:
     def number_type(name: str) -> np.dtype:
         if not re.fullmatch(r"u?(char|short|int(8|16|32|64)?)|float(32|64)?|double", name):
             raise ValueError(name)
-        return np.dtype(_PLY_TYPES.get(name, name)).newbyteorder(order) if order else np.dtype("f8")
+        return np.dtype(order + np.dtype(_PLY_TYPES.get(name, name)).str[1:] if order else "f8")
 
     for line in header.splitlines():
         try:

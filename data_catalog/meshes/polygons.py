@@ -20,6 +20,7 @@ class Polygons:
     vertices: NDArray[np.floating]
     sizes: NDArray[np.integer]
     corners: NDArray[np.integer]
+    notes: tuple[str, ...] = ()
 
 
 def triangulate(polygons: Polygons) -> Mesh:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -91,9 +92,9 @@ def _elements(handle: int, width: int) -> Iterator[tuple[str, np.ndarray]]:
                 values = np.char.strip(eccodes.codes_get_string_array(handle, key))
             else:
                 values = eccodes.codes_get_double_array(handle, key)
-                values[np.isin(values, (-1e100, eccodes.CODES_MISSING_LONG))] = np.nan
+                values[abs(values) >= eccodes.CODES_MISSING_LONG] = np.nan  # or −1e100
             # A value that all subsets share is stored once.
-            yield name, values if values.size == width else np.broadcast_to(values, width)
+            yield name, values if values.size == width else values.repeat(width)
     finally:
         eccodes.codes_bufr_keys_iterator_delete(keys)
 
@@ -128,6 +129,7 @@ def _table(header: dict, steps: list[dict]) -> pd.DataFrame:
     number, kind = (header.get(name, missing) for name in _HEADER[2:4])
     roles = [_role(*pair) for pair in zip(number, kind, strict=True)]
     names = header.get("longStormName", header["stormIdentifier"])
+    dates = np.nan_to_num([header[name] for name in _DATE]).astype(int).T
     subsets = pd.DataFrame(
         {
             "storm": np.where(names == "", header["stormIdentifier"], names),
@@ -137,7 +139,7 @@ def _table(header: dict, steps: list[dict]) -> pd.DataFrame:
                 for label, role in zip(number, roles, strict=True)
             ],
             "role": roles,
-            "start": pd.to_datetime({name: header[name] for name in _DATE}),
+            "start": [datetime(*date) for date in dates],
         }
     )
     table = subsets.iloc[np.tile(np.arange(width), len(steps))].reset_index(drop=True)

@@ -58,6 +58,7 @@ _MISSING = {"", "-", "--", "?", "na", "n/a", "#n/a", "nan", "null", "none", "mis
 _FILL_VALUES = (-999.0, -999.9, -9999.0, -99999.0, 9999.0, -1e100)
 _SEPARATORS = ",;\t| "
 _HEADER_LINES = 100
+_LONGEST_HEADER = 2**16
 
 
 @dataclass(frozen=True)
@@ -90,23 +91,41 @@ class Header:
 
 def find_header(text: str) -> Header | None:
     """The line that names a latitude and a longitude, below any titles and comments."""
-    candidates = []
-    for number, line in enumerate(text.split("\n", _HEADER_LINES)[:_HEADER_LINES], 1):
-        if len(line) < 2**16 and "lat" in line.lower():
+    candidates, lines = [], text.split("\n", _HEADER_LINES)[:_HEADER_LINES]
+    for number, line in enumerate(lines, 1):
+        if len(line) < _LONGEST_HEADER and "lat" in line.lower():
             for separator in _SEPARATORS:
-                cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
-                header = Header(number, separator, [tidy(cell) for cell in cells])
+                header = Header(number, separator, _split(line, separator))
                 if {"latitude", "longitude"} <= (columns := header.columns()).keys():
-                    candidates.append(((len(columns), separator != " ", number), header))
+                    candidates.append(((len(columns), separator != " "), header))
                     break
     # A title may speak of latitudes too, but names fewer columns.
-    best = max((score[:2] for score, _ in candidates), default=None)
-    return next((header for score, header in candidates if score[:2] == best), None)
+    best = max((score for score, _ in candidates), default=None)
+    found = next((header for score, header in candidates if score == best), None)
+    return found and _with_units(found, "".join(lines[found.line : found.line + 1]))
+
+
+def _with_units(header: Header, below: str) -> Header:
+    """The header with the next line joined to it, if that line gives units."""
+    units = _split(below[:_LONGEST_HEADER], header.separator) + [""] * len(header.cells)
+    has_numbers = re.search(r"\d", re.sub(r"s\W*1", "", below))  # but for the 1 of m s-1
+    if has_numbers or all(unit_called(unit) is None for unit in units):
+        return header
+    cells = [
+        heading if unit_called(unit) is None else f"{heading} ({unit})"
+        for heading, unit in zip(header.cells, units, strict=False)
+    ]
+    return Header(header.line + 1, header.separator, cells)
+
+
+def _split(line: str, separator: str) -> list[str]:
+    cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+    return [tidy(cell) for cell in cells]
 
 
 def tidy(cell: str) -> str:
     """A cell without the padding and quoting that spreadsheets add to keep it text."""
-    cell = cell.strip()
+    cell = " ".join(cell.split())
     if cell.startswith('="') and cell.endswith('"'):
         return cell[2:-1]
     return cell.strip("'").strip()

@@ -118,6 +118,8 @@ def why_no_tracks(path: Path) -> str:
         return "the file is empty."
     if head.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")):
         return "a workbook or a zip archive. Save the sheet as CSV, or unpack the archive."
+    if not head_text(path):
+        return "not BUFR tracks, and not text either, since it holds zero bytes."
     return "not an ATCF deck, BUFR tracks, or a table with columns called latitude and longitude."
 
 

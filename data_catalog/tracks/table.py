@@ -85,6 +85,7 @@ class _Sheet:
         below = "".join(content.split("\n", header.line)[header.line :])
         reader = csv.reader(io.StringIO(below), delimiter=header.separator, skipinitialspace=True)
         rows, remarks, width = {}, [], len(header.cells)
+        unfinished = content.count("\n") + 1
         try:
             for raw in reader:
                 line, cells = header.line + reader.line_num, [columns.tidy(cell) for cell in raw]
@@ -99,6 +100,8 @@ class _Sheet:
                 if not any(cells[1:]) or re.fullmatch(r"(grand )?total:?|sum:?", cells[0].lower()):
                     remarks.append(line)
                     continue
+                if len(cells) < width and line == unfinished:
+                    raise self.error(line, "the file is cut short in this row")
                 cells += [""] * (width - len(cells))
                 rows[line] = [cells[column.index] for column in self.columns.values()]
         except csv.Error as error:
