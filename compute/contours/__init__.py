@@ -26,6 +26,7 @@ from ._scenarios import (
     scenarios_of,
     shifted_likenesses,
 )
+from ._tracing import contour_places
 from ._variability import ContourVariability, contour_variability
 
 __all__ = [
@@ -41,6 +42,7 @@ __all__ = [
     "Likeness",
     "agreement",
     "contour_boxplot",
+    "contour_places",
     "contour_probability",
     "contour_variability",
     "envelope",

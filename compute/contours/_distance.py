@@ -10,13 +10,13 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-import contourpy
 import numpy as np
 from numpy.typing import NDArray
 
 from ..backend import arithmetic, in_parallel, kernel, on_backend
 from ..field import Members
 from ..grid import EARTH_RADIUS, Grid
+from ._tracing import contour_indices
 
 Singles = NDArray[np.float32]
 
@@ -45,8 +45,6 @@ def signed_distances(
     member with no contour, and NaN where the member has no value.
     """
     grid = members.grid
-    if min(grid.shape) < 2:
-        raise ValueError("Contours need a grid of at least 2 × 2 points.")
     positions, unit = _normalised_positions(grid)
     tiles = _tile(positions, rows, columns)
     distances = np.empty((len(members), len(rows)), dtype=np.float32)
@@ -83,18 +81,7 @@ def _normalised_positions(grid: Grid) -> tuple[Singles, float]:
 
 def _segments(values: NDArray, isovalue: float, grid: Grid, positions: Singles) -> Singles:
     """The contour's segments (7, segment): start, step to the end, 1 / squared length."""
-    if grid.wraps:
-        values = np.concatenate([values, values[:, :1]], axis=1)
-    # Rows that the contour does not reach are most of a global field, and are not traced.
-    above, below = (values > isovalue).any(axis=1), (values <= isovalue).any(axis=1)
-    crossed = np.flatnonzero((above[1:] | above[:-1]) & (below[1:] | below[:-1]))
-    if len(crossed):
-        strip = values[crossed[0] : crossed[-1] + 2]
-        tracer = contourpy.contour_generator(z=strip, line_type="ChunkCombinedNan")
-        (path,) = tracer.lines(isovalue)[0]
-    if not len(crossed) or path is None:
-        return np.empty((7, 0), dtype=np.float32)
-    vertices = grid.interpolate(positions, path[:, 1] + crossed[0], path[:, 0])
+    vertices = grid.interpolate(positions, *contour_indices(values, grid, isovalue))
     steps = np.diff(vertices, axis=1)
     squares = (steps**2).sum(axis=0, keepdims=True)
     segments = np.concatenate([vertices[:, :-1], steps, 1 / np.maximum(squares, 1e-20)])

@@ -1,0 +1,35 @@
+"""The contour of one field, as a path with a row of NaN between its pieces."""
+
+from __future__ import annotations
+
+import contourpy
+import numpy as np
+from numpy.typing import NDArray
+
+from ..grid import Floats, Grid
+
+
+def contour_places(values: NDArray, grid: Grid, isovalue: float) -> Floats:
+    """The contour of a 2D field as (n, 2) places. On a grid that wraps it has no seam.
+
+    >>> contour_places(np.array([[0.0, 4.0], [0.0, 4.0]]), Grid.of_shape(2, 2), 1)[:, 0]
+    array([0.25, 0.25])
+    """
+    return np.column_stack(grid.to_places(*contour_indices(values, grid, isovalue)))
+
+
+def contour_indices(values: NDArray, grid: Grid, isovalue: float) -> tuple[Floats, Floats]:
+    """The fractional rows and columns of the contour's vertices."""
+    if min(grid.shape) < 2:
+        raise ValueError("Contours need a grid of at least 2 × 2 points.")
+    # Rows that the contour does not reach are most of a global field, and are not traced.
+    above, below = (values > isovalue).any(axis=1), (values <= isovalue).any(axis=1)
+    crossed = np.flatnonzero((above[1:] | above[:-1]) & (below[1:] | below[:-1]))
+    if not len(crossed):
+        return np.empty(0), np.empty(0)
+    strip = values[crossed[0] : crossed[-1] + 2]
+    if grid.wraps:
+        strip = np.concatenate([strip, strip[:, :1]], axis=1)
+    path = contourpy.contour_generator(z=strip, line_type="ChunkCombinedNan").lines(isovalue)[0][0]
+    columns, rows = np.reshape([] if path is None else path, (-1, 2)).T
+    return rows + crossed[0], columns

@@ -1,0 +1,60 @@
+"""What the user has chosen to see on the map."""
+
+from typing import ClassVar
+
+import param
+
+from compute.clustering import MOST_CLUSTERS
+from dashboards.state import TabState
+
+METHODS = {
+    "Spaghetti": "spaghetti",
+    "Line density": "density",
+    "Contour boxplot": "boxplot",
+    "Variability plot": "variability",
+    "Probability plot": "probability",
+    "None": "none",
+}
+SHADINGS = {
+    "Mean": "mean",
+    "Spread": "spread",
+    "Percentile": "percentile",
+    "Chance above": "above",
+    "Chance below": "below",
+    "One member": "member",
+    "Selection − mean": "difference",
+    "None": "none",
+}
+
+
+class MapSettings(TabState):
+    """The base of a tab whose map offers every method."""
+
+    per_field: ClassVar[tuple[str, ...]] = ("threshold",)
+    per_dataset: ClassVar[tuple[str, ...]] = ("member",)
+
+    method = param.Selector(objects=METHODS, label="Contours", doc="How the contours are drawn.")
+    by_scenario = param.Boolean(
+        True, label="By scenario", doc="Draw each scenario on its own, in its colour."
+    )
+    confidence = param.Number(
+        1.0,
+        bounds=(0.25, 3),
+        step=0.25,
+        label="Confidence",
+        doc="α: a band reaches this many standard deviations from its cluster's mean contour.",
+    )
+    clusters = param.Selector(
+        objects={"Automatic": None} | {str(n): n for n in range(1, MOST_CLUSTERS + 1)},
+        label="Clusters",
+        doc="The L-method picks the automatic number.",
+    )
+
+    shading = param.Selector(objects=SHADINGS, label="Colour", doc="The field behind the contours.")
+    percentile = param.Integer(90, bounds=(0, 100), step=5, label="Percentile")
+    threshold = param.Number(
+        None, label="Threshold", doc="The value to pass. Left empty, it is the contour's."
+    )
+    member = param.String(
+        "", label="Member", doc="Left empty, it is the first selected member, or else the first."
+    )
