@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from ._surfaces import Mesh
 
 
 def level_sets(values: NDArray[Any], isovalue: float) -> list[Mesh]:
-    """A mesh for each of ``values[member, (level,) y, x]``. Cells with a missing corner have none."""
+    """A mesh for each of ``values[member, (level,) y, x]``, open where values are missing."""
     if min(values.shape[1:]) < 2:
         raise ValueError("A surface needs at least two grid points along each axis.")
     extract = _isosurface if values.ndim == 4 else _contour
@@ -56,3 +57,42 @@ def all_corners(holds: NDArray[np.bool_]) -> NDArray[np.bool_]:
         before = (slice(None),) * axis
         holds = holds[(*before, slice(1, None))] & holds[(*before, slice(-1))]
     return holds
+
+
+def telling_isovalue(values: NDArray[Any]) -> float:
+    """A round value at which nearly all members have a surface, and their surfaces lie far apart.
+
+    In a volume whose values have a long tail, such as wind speed, it is sought in that tail: there
+    the surfaces enclose cores, and hide little of each other.
+    """
+    stride = math.ceil((values[0].size / 20_000) ** 0.5)
+    sample = values[:: math.ceil(len(values) / 50), ..., ::stride, ::stride]
+    known = sample[np.isfinite(sample)].astype(float)
+    if known.size == 0 or known.min() == known.max():
+        raise ValueError("The field has one value everywhere, so it has no surface.")
+    skew = np.mean((known - known.mean()) ** 3) / known.std() ** 3 if values.ndim == 4 else 0
+    shares = (0.88, 0.97) if skew > 0.4 else (0.03, 0.12) if skew < -0.4 else (0.15, 0.85)
+    step = round_step(np.ptp(known) / 30)
+    candidates = np.unique(np.round(np.quantile(known, np.linspace(*shares, 12)) / step) * step)
+
+    def thickness(isovalue: float) -> float:
+        """The volume between the members' surfaces, over their area."""
+        crossed = np.array([crossed_cells(member, isovalue).sum() for member in sample])
+        disputed = (sample > isovalue).any(axis=0) & (sample <= isovalue).any(axis=0)
+        return (1 + disputed.sum()) / (1 + crossed.mean()) * np.mean(crossed > 0) ** 8
+
+    within = [value for value in candidates if known.min() < value < known.max()]
+    best = max(within, key=thickness, default=(known.min() + known.max()) / 2)
+    return float(f"{best:.12g}")
+
+
+def round_step(least: float) -> float:
+    """The smallest of 1, 2 and 5 times a power of ten that reaches ``least``."""
+    decade = 10.0 ** math.floor(math.log10(least))
+    return next(decade * factor for factor in (1, 2, 5, 10) if decade * factor >= least)
+
+
+def crossed_cells(values: NDArray[Any], isovalue: float) -> NDArray[np.bool_]:
+    """The cells of one member that have corners on both sides of the isovalue."""
+    above = values > isovalue
+    return all_corners(np.isfinite(values)) & ~all_corners(above) & ~all_corners(~above)

@@ -51,7 +51,7 @@ class Surfaces:
 def as_surfaces(meshes: Iterable[Mesh] | Surfaces) -> Surfaces:
     """Check one ``(vertices, faces)`` a member, or raise `ValueError` with what is wrong.
 
-    Polygons are cut into triangles. Faces with no area, and vertices that no face uses, are dropped.
+    Polygons are cut into triangles. Faces with no area and unused vertices are dropped.
     """
     if isinstance(meshes, Surfaces):
         return meshes
