@@ -73,7 +73,7 @@ def _storm_lines(summary: dict[str, Any]) -> Iterator[str]:
         yield f"{name:<{width}}  {storm['model']}, {members} {span}"
         for model, starts in storm["starts"].items():
             if len(starts) > 1:
-                yield f"{'':<{width}}  {model} has {len(starts)} starts, {starts[0]} to {starts[-1]}"
+                yield f"{'':<{width}}  {model} has {len(starts)} starts, to {starts[-1]}"
             elif model != storm["model"]:
                 yield f"{'':<{width}}  {model} has the start {starts[0]}"
 

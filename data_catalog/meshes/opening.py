@@ -3,26 +3,25 @@
 from __future__ import annotations
 
 import re
-from importlib import import_module
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from data_catalog import demos
 from data_catalog.errors import DataError
 from data_catalog.files import find_files, identity_of
+from data_catalog.meshes import plain, vtk_process
 from data_catalog.meshes.collection import Mesh, Meshes
-from data_catalog.meshes.plain import is_binary_stl
-from data_catalog.meshes.polygons import MAX_FACES, triangulate
+from data_catalog.meshes.polygons import MAX_FACES, Polygons, triangulate
 from data_catalog.naming import labels_for, some, title_for
 from data_catalog.text import head_bytes, head_text
 
-# VTK is slow to load, so readers are named, not imported.
-_READERS = {
-    "VTP": "vtk_files.read_xml",
-    "VTK": "vtk_files.read_legacy",
-    "PLY": "plain.read_ply",
-    "STL": "plain.read_stl",
-    "OBJ": "plain.read_obj",
+_READERS: dict[str, Callable[[Path], Polygons]] = {
+    "VTP": vtk_process.read_xml,
+    "VTK": vtk_process.read_legacy,
+    "PLY": plain.read_ply,
+    "STL": plain.read_stl,
+    "OBJ": plain.read_obj,
 }
 _MARKS = {
     "VTP": rb"\A[^\0]{0,500}<VTKFile[^>]*type=.(PolyData|UnstructuredGrid)",
@@ -39,7 +38,7 @@ def mesh_format(path: Path) -> str | None:
     for name, mark in _MARKS.items():
         if re.search(mark, head):
             return name
-    if len(head) >= 84 and is_binary_stl(head, path.stat().st_size):
+    if len(head) >= 84 and plain.is_binary_stl(head, path.stat().st_size):
         return "STL"
     if re.search(r"^v( +[-+.\deE]+){3}", head_text(path), re.MULTILINE):
         return "OBJ"
@@ -95,10 +94,8 @@ def open_meshes(source: Any, *, title: str | None = None, credit: str | None = N
 
 
 def _read(path: Path, name: str) -> tuple[Mesh, tuple[str, ...]]:
-    module, function = _READERS[name].split(".")
-    read = getattr(import_module(f"{__package__}.{module}"), function)
     try:
-        polygons = read(path)
+        polygons = _READERS[name](path)
         return triangulate(polygons), polygons.notes
     except DataError:
         raise

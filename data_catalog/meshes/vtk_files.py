@@ -1,15 +1,14 @@
-"""VTK's own formats, through VTK, with its complaints turned into errors."""
+"""VTK's own formats, through VTK, with its complaints as errors. Run by `vtk_process`."""
 
 from __future__ import annotations
 
 import re
-import threading
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pyvista
 from vtkmodules.util.numpy_support import vtk_to_numpy
+from vtkmodules.vtkCommonCore import vtkOutputWindow, vtkStringOutputWindow
 from vtkmodules.vtkIOLegacy import vtkDataSetReader
 from vtkmodules.vtkIOXML import vtkXMLPolyDataReader, vtkXMLUnstructuredGridReader
 
@@ -18,9 +17,6 @@ from data_catalog.text import read_bytes
 
 # Types of cell: 1 to 4 are points and lines.
 _LAST_LINE, _TRIANGLE, _STRIP, _POLYGON, _QUAD = 4, 5, 6, 7, 9
-
-# VTK reports to one window for the whole process.
-_WINDOW = threading.Lock()
 
 
 def read_legacy(path: Path) -> Polygons:
@@ -61,17 +57,14 @@ def _whole(path: Path) -> bytes:
 
 def _run(reader: Any, path: Path) -> Any:
     reader.SetFileName(str(path))
-    with (
-        _WINDOW,
-        pyvista.vtk_verbosity("off"),
-        pyvista.VtkErrorCatcher(send_to_logging=False) as log,
-    ):
-        if not isinstance(reader, vtkDataSetReader):
-            reader.UpdateInformation()
-            reader.GetPointDataArraySelection().DisableAllArrays()
-            reader.GetCellDataArraySelection().DisableAllArrays()
-        reader.Update()
-    if log.events or reader.GetOutput() is None:
+    complaints = vtkStringOutputWindow()
+    vtkOutputWindow.SetInstance(complaints)
+    if not isinstance(reader, vtkDataSetReader):
+        reader.UpdateInformation()
+        reader.GetPointDataArraySelection().DisableAllArrays()
+        reader.GetCellDataArraySelection().DisableAllArrays()
+    reader.Update()
+    if complaints.GetOutput() or reader.GetOutput() is None:
         raise ValueError("VTK finds it truncated or damaged")
     return reader.GetOutput()
 
@@ -81,7 +74,7 @@ def _polygons(mesh: Any) -> Polygons:
         faces, strips = _cells(mesh.GetPolys()), _cells(mesh.GetStrips())
     else:
         sizes, corners = _cells(mesh.GetCells())
-        types = pyvista.wrap(mesh).celltypes if sizes.size else np.empty(0, int)
+        types = np.array([mesh.GetCellType(cell) for cell in range(sizes.size)], int)
         is_face = np.isin(types, (_TRIANGLE, _POLYGON, _QUAD))
         if not (is_face | (types <= _LAST_LINE) | (types == _STRIP)).all():
             raise ValueError(

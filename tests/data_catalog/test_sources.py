@@ -1,7 +1,6 @@
 import gzip
 import json
 
-import numpy as np
 import pytest
 
 from data_catalog import DataError
@@ -44,14 +43,13 @@ def test_a_hint_for_another_kind_is_refused():
 def test_every_kind_has_a_summary_that_json_can_hold(tmp_path):
     (tmp_path / "deck").write_bytes(DECK + DECK.replace(b"0700", b"0706") + b"junk\n")
     (tmp_path / "mesh").write_bytes(TRIANGLE)
-    np.save(tmp_path / "field.npy", np.zeros((3, 4, 5)))
     tracks, meshes, fields = (
-        json.loads(json.dumps(summarise(open_source(tmp_path / name))))
-        for name in ("deck", "mesh", "field.npy")
+        json.loads(json.dumps(summarise(open_source(source))))
+        for source in (tmp_path / "deck", tmp_path / "mesh", "demo:simulated")
     )
     assert tracks["storms"]["AL132023"]["leads"] == [12]
     assert "GEFS has 2 starts" in as_text(tracks)
     assert "Skipped\n  - deck, line 3" in as_text(tracks)
     assert meshes["bounds"] == [[0, 1], [0, 2], [-3, 0]]
     assert "z -3 to 0" in as_text(meshes)
-    assert (fields["kind"], len(fields["members"])) == ("ensemble", 3)
+    assert (fields["kind"], len(fields["members"])) == ("ensemble", 50)

@@ -116,6 +116,15 @@ def test_an_unusable_mesh_is_named_with_the_cause(tmp_path, name, content, cause
         open_meshes(tmp_path / name)
 
 
+@pytest.mark.slow
+def test_a_file_that_crashes_vtk_is_an_error_and_the_next_file_opens(tmp_path):
+    whole = saved(sphere(), tmp_path / "good.vtk").read_bytes()
+    (tmp_path / "bad.vtk").write_bytes(whole.replace(b"Version 5.1", b"Version 5~1"))
+    with pytest.raises(DataError, match=r"bad.vtk.*damaged"):
+        open_meshes(tmp_path / "bad.vtk")
+    assert len(open_meshes(tmp_path / "good.vtk")[0][1]) == 36
+
+
 def test_a_volume_is_not_a_surface(tmp_path):
     solid = pyvista.ImageData(dimensions=(2, 2, 2)).cast_to_unstructured_grid()
     with pytest.raises(DataError, match="not a surface"):
