@@ -1,5 +1,6 @@
 """Lines through an ensemble's flow, and how they vary (Ferstl, Bürger and Westermann 2016)."""
 
+from ._wind import vertical_factor
 from .boxplot import CurveBoxplot, curve_band, curve_boxplot
 from .flow import Flow, Traces, trace_lines
 from .lobes import LARGEST_ALPHA, Trend, confidence_lobe, visitation_lobe
@@ -24,5 +25,6 @@ __all__ = [
     "strike_probability",
     "suggest_seed",
     "trace_lines",
+    "vertical_factor",
     "visitation_lobe",
 ]

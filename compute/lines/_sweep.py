@@ -90,16 +90,19 @@ def least_distances(
         rows = (1 + 0 * y, (y - y.mean()) / sizes[1], _FAR + 0 * y)
     levels = axes[2] * space.vertical_scale / sizes[-1] if space.has_level else np.zeros(1)
 
-    squares = np.full((len(levels), len(y), len(x)), reach**2, np.float32)
+    # Whole numbers, as the minimum of floats compiles to a masked store, which is slow on AMD.
+    unit = 2**30 / reach**2
+    squares = np.full((len(levels), len(y), len(x)), 2**30, np.int32)
     whitened = [np.einsum("pij,pj->pi", whitening, part) for part in (starts, moves)]
     texels = np.stack(columns), np.stack(rows), levels
     in_parallel(
-        lambda *band: _sweep(squares, *texels, pieces, spans, whitening, *whitened, *band),
+        lambda *band: _sweep(squares, *texels, pieces, spans, whitening, *whitened, unit, *band),
         len(y),
         grain=16,
         parts_a_thread=2,
     )
-    return np.sqrt(squares if space.has_level else squares[0])
+    distances = np.sqrt(squares.clip(0).astype(np.float32) / np.float32(unit))
+    return distances if space.has_level else distances[0]
 
 
 def _spans(
@@ -124,7 +127,7 @@ def _spans(
 @kernel(fastmath=True)
 def _sweep(
     squares: Any, columns: Any, rows: Any, levels: Any, pieces: Any, spans: Any,
-    whitening: Any, starts: Any, moves: Any, first_row: int, stop_row: int,
+    whitening: Any, starts: Any, moves: Any, unit: float, first_row: int, stop_row: int,
 ) -> None:  # fmt: skip
     """Whitened, an ellipsoid's move is the segment a + t·e and a texel is a ray along q."""
     for box in range(len(pieces)):
@@ -154,5 +157,5 @@ def _sweep(
                     free = (qa > 0) / (q0 * q0 + q1 * q1 + q2 * q2 + q3 * q3)
                     slope, curve = ae - qa * qe * free, ee - qe * qe * free
                     t = min(max(-slope / (curve + 1e-9), 0.0), 1.0)
-                    square = max(aa - qa * qa * free + t * (2 * slope + t * curve), 0.0)
-                    out[column] = min(out[column], np.float32(square))
+                    square = aa - qa * qa * free + t * (2 * slope + t * curve)
+                    out[column] = min(out[column], np.int32(min(square * unit, 2e9)))

@@ -41,6 +41,10 @@ class Flow:
         """2 for places, 3 for places with a level."""
         return 2 if self.wind.levels is None else 3
 
+    @property
+    def nbytes(self) -> int:
+        return self.wind.u.nbytes * (2 if self.wind.w is None else 3)
+
     def trace(
         self,
         seeds: ArrayLike,

@@ -126,6 +126,12 @@ def test_pathlines_count_dates_in_seconds_from_their_start():
         trace_lines(u, v, seed=(0, 0), duration=3 * DAY, steps=8)
 
 
+def test_times_in_other_units_are_not_taken_for_seconds():
+    strength = xr.DataArray([1.0, 1], {"time": ("time", [0, 6], {"units": "hours"})})
+    with pytest.raises(ValueError, match="dates, or in seconds"):
+        Flow(*(strength * part for part in globe((0, 0, 1), 10)))
+
+
 def test_3d_lines_match_scipy_on_a_random_flow(backend):
     wind = np.random.default_rng(0).normal(0.3, 0.2, (3, 2, 5, 6, 7))
     lines = trace_lines(*wind, seed=(1.2, 1.7, 0.4), duration=4, steps=60)

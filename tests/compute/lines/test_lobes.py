@@ -33,11 +33,6 @@ def dense(trend):
     return trend.at(np.linspace(0, len(trend.centre) - 1, 300))
 
 
-def values_at(region, places, on_globe):
-    indices = texel_indices(region.axes, places.reshape(-1, places.shape[-1]), on_globe)
-    return ndimage.map_coordinates(region.values, indices.T[::-1], order=1, mode="nearest")
-
-
 def area(polygons):
     rings = [ring for polygon in polygons for ring in polygon]
     return sum(ring[:-1, 0] @ ring[1:, 1] - ring[:-1, 1] @ ring[1:, 0] for ring in rings) / 2
@@ -50,15 +45,17 @@ def test_sampled_lines_stay_inside_the_lobe_and_fill_it(bundles, place, coordina
     trend = trend_of(bundles, place, coordinates)
     lobe, on_globe = confidence_lobe(trend, 2), trend.space.on_globe
     lines = dense(trend).sample(800, 2).reshape(-1, coordinates)
-    # Between texels, and most on the coarser 3D raster, interpolation overstates the distance.
-    distances = values_at(lobe, lines, on_globe)
-    assert np.quantile(distances, 0.99) < 2.01
-    assert distances.max() < (2.3 if coordinates == 3 else 2.1)
+    indices = texel_indices(lobe.axes, lines, on_globe)
+    between = ndimage.map_coordinates(lobe.values.T, indices.T, order=1, mode="nearest")
+    assert np.quantile(between, 0.99) < 2.01
+    # No sample is outside by more than the raster can resolve: two texels at most.
+    outside_by = ndimage.distance_transform_edt(lobe.values.T > 2)
+    assert outside_by[tuple(indices.round().astype(int).T)].max() <= (
+        1.5 if coordinates == 2 else 2
+    )
 
     inside = np.argwhere(lobe.values.T <= 2)[::7]
-    passed = KDTree(
-        texel_indices(lobe.axes, lines, on_globe), compact_nodes=False, balanced_tree=False
-    )
+    passed = KDTree(indices, compact_nodes=False, balanced_tree=False)
     gaps, _ = passed.query(inside, distance_upper_bound=2)
     assert np.mean(gaps < 2) > 0.97
 

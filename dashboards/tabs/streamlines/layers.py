@@ -1,0 +1,152 @@
+"""A plot as layers of the map."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from compute.cache import cached
+from compute.grid import Grid
+from compute.lines import CurveBoxplot, Region, curve_band, curve_boxplot
+from dashboards import colours
+from dashboards.components.map.picture import Band, Layer, Lines, Marks, Words
+from dashboards.jobs import progress
+from dashboards.state import Scenarios
+
+from .bundles import Bundle
+from .plots import Plot, moment_of
+from .state import State
+
+_MOST_DRAWN = 400  # lines; more become a density
+_BAND, _OUTLIER = colours.CATEGORIES[4], colours.CATEGORIES[5]
+
+
+def lobe_layers(state: State, plot: Plot, *, active: bool = True) -> Iterator[Layer]:
+    """Lobes, medians and time. Only the active seed has words, and entries in the legend."""
+    yield member_lines(state, plot, plot.colours)
+    if active:
+        yield from _time_marks(plot)
+    moment = moment_of(state, plot.bundle)
+    vertex = plot.bundle.vertex(moment)
+    for group in plot.groups:
+        colour, text = colours.category(group), plot.describe(group)
+        if lobe := plot.lobe(group, state.alpha, state.lobe):
+            yield _band(
+                lobe, plot.bundle, colour, opacity=0.3 if active else 0.18, outline=1, hover=text
+            )
+        median, width, lone = (
+            plot.result.medians[group, :, :2],
+            plot.width(group),
+            plot.is_outlier(group),
+        )
+        label = f"{Scenarios.name(group)}: " + (
+            f"outlier, member {plot.members_of(group)[0]}" if lone else plot.count(group)
+        )
+        if not lone:
+            yield Lines([median], colours.PAPER, width=width + 2, opacity=0.75)
+        yield Lines([median], colour, width=width, dashed=lone, hover=text, label=label * active)
+
+    for group in plot.groups:
+        trend, colour = plot.result.trends[group], colours.category(group)
+        if abs(moment) <= abs(plot.bundle.times[-1]) and plot.alive(group, vertex):
+            text = f"{plot.name(group)} at {plot.bundle.when(moment)}"
+            if trend.rank:
+                yield Lines([trend.ellipse(vertex, state.alpha)], colour, width=2, hover=text)
+            yield Marks(
+                plot.median_at(group, [vertex])[:, :2],
+                colour,
+                size=13,
+                marker="diamond",
+                hover=text,
+            )
+
+
+def member_lines(state: State, plot: Plot, colour: list[str] | str) -> Lines:
+    """All members' lines; with the spaghetti off, those selected or under the pointer."""
+    rows = np.arange(len(plot.members))
+    if not state.spaghetti:
+        rows = rows[np.isin(plot.members, [*state.shared.selected, state.shared.hovered])]
+    return Lines(
+        list(plot.result.lines[rows, :, :2]),
+        colour if isinstance(colour, str) else [colour[row] for row in rows],
+        width=0.9,
+        opacity=0.42,
+        members=plot.members[rows].tolist(),
+        hover=[plot.names[row] for row in rows],
+        density=len(rows) > _MOST_DRAWN,
+    )
+
+
+def boxplot_layers(state: State, plot: Plot) -> Iterator[Layer]:
+    boxplot, inner, outer = _boxplot(plot.bundle)
+    present, lines = plot.result.present, plot.result.lines[..., :2]
+    yield _band(outer, plot.bundle, _BAND, opacity=0.2, outline=0.8, label="All but outliers")
+    yield _band(inner, plot.bundle, _BAND, opacity=0.45, label="Deeper half")
+    yield member_lines(state, plot, colours.MUTED)
+    outliers = boxplot.outliers[present]
+    if outliers.any():
+        members = plot.members[outliers].tolist()
+        yield Lines(
+            list(lines[outliers]),
+            _OUTLIER,
+            width=1.6,
+            dashed=True,
+            members=members,
+            label="Outliers",
+        )
+    label = f"Deepest: member {plot.bundle.members[boxplot.median]}"
+    yield Lines(
+        [lines[present[: boxplot.median].sum()]], colours.INK, width=3, hover=label, label=label
+    )
+
+
+def _time_marks(plot: Plot) -> Iterator[Layer]:
+    bundle, times = plot.bundle, plot.mark_times
+    vertices = [bundle.vertex(time) for time in times]
+    largest = int(np.argmax(plot.result.sizes))
+    for group in plot.groups:
+        alive = np.array([plot.alive(group, vertex) for vertex in vertices], int)
+        size, kept = plot.result.sizes[group], np.flatnonzero(alive)
+        places = plot.median_at(group, vertices)[kept, :2]
+        texts = [
+            f"{plot.name(group)} at {bundle.when(times[index])}"
+            + (f": {alive[index]} of {size} left" if alive[index] < size else "")
+            for index in kept
+        ]
+        yield Marks(
+            places, colours.category(group), size=plot.width(group) + 3.5, hollow=True, hover=texts
+        )
+        if group == largest:
+            apart = _far_apart(places, plot)
+            words = [bundle.when(time) for time in times[kept][apart]]
+            yield Words(places[apart], words, anchor="bottom_left", offset=(7, 6), backed=True)
+
+
+def _far_apart(places: Any, plot: Plot) -> list[int]:
+    """The places that leave each other room for a label, as where a storm stalls some do not."""
+    room = 0.08 * np.ptp(plot.result.lines[..., :2], axis=(0, 1)).max()
+    chosen: list[int] = []
+    for index, place in enumerate(places):
+        if all(np.hypot(*(place - places[other])) > room for other in chosen):
+            chosen.append(index)
+    return chosen
+
+
+def _band(region: Region, bundle: Bundle, colour: str, **style: Any) -> Band:
+    values = region.values if region.values.ndim == 2 else region.values.min(axis=0)
+    return Band(
+        Grid(*region.axes[:2], on_globe=bundle.on_globe), region.level - values, colour, **style
+    )
+
+
+@cached(disk=False)
+def _boxplot(bundle: Bundle) -> tuple[CurveBoxplot, Region, Region]:
+    progress("Ranking the lines by depth")
+    boxplot = curve_boxplot(bundle.lines, on_globe=bundle.on_globe)
+    inner, outer = (
+        curve_band(bundle.lines[rows], on_globe=bundle.on_globe)
+        for rows in (boxplot.central, ~boxplot.outliers)
+    )
+    return boxplot, inner, outer

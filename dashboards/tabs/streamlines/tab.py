@@ -1,0 +1,224 @@
+"""The Streamlines tab: its cards, controls and gestures."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from dashboards.components.chart.view import ChartView
+from dashboards.components.controls.form import Scale
+from dashboards.components.map.view import MapView
+from dashboards.components.scene.view import SceneView
+from dashboards.state import Scenarios, wording
+from dashboards.tab import Layout, Tab
+from data_catalog.units import DisplayUnit
+
+from . import charts, maps
+from .bundles import copies_of, seeds_of, storm_of
+from .plots import active_plot
+from .plumes import plume
+from .scene import lobes_scene
+from .state import MOST_SEEDS, Place, State
+from .winds import Request, request_of, usual_duration, wind_of
+
+
+class View(Tab):
+    guide = (
+        "Every member gives one line: from the seed, or along the storm. Similar lines form a "
+        "cluster, and each cluster is one way that things may go.\n\n"
+        "A lobe holds the lines within so many standard deviations of a cluster's mean. It is no "
+        "probability: the bar of sizes is. The bold line is the cluster's median, wider for more "
+        "members. A dashed coloured line is a member that is like no other.\n\n"
+        "Rings on a median mark time, and the ellipse shows where the cluster is at one moment.\n\n"
+        "Drag the seed, or click where it should go. Click the bar, a point or a branch to select "
+        "its members in every tab."
+    )
+
+    def lay_out(self) -> Layout:
+        def chart(name: str, draw: Any, **options: Any) -> Any:
+            return self.card(
+                name, ChartView(self.shared, self.jobs, brush=name == "components"), draw, **options
+            )
+
+        def map_(name: str, draw: Any, **options: Any) -> Any:
+            return self.card(name, MapView(self.shared, self.jobs), draw, legend=True, **options)
+
+        main = [
+            map_("map", maps.lobes_map, title="Streamlines", grow=1.15),
+            [
+                self.card("scene", SceneView(), lobes_scene, hidden=True, grow=1.3),
+                map_("strike", maps.strike_map, title="Strike probability", hidden=True),
+                map_("boxplot", maps.boxplot_map, title="Curve boxplot", hidden=True),
+            ],
+        ]
+        side = [
+            chart("sizes", charts.size_bar, title="Clusters"),
+            chart("components", charts.scatter, title="Principal components", grow=1.2),
+            chart("tree", charts.dendrogram, title="How the lines merge"),
+        ]
+        side[0].layout.styles |= {"flex": "0 0 74px"}
+        below = [chart("plume", plume, hidden=True)]
+        self._connect()
+        return Layout(self._controls(), main, side, below, side_share=0.23, below_share=0.26)
+
+    def _controls(self) -> list[Any]:
+        form, state = self.form, self.state
+
+        def on_wind(state: State) -> bool:
+            return not state.on_tracks
+
+        def on_tracks(state: State) -> bool:
+            return state.on_tracks
+
+        return [
+            form.control(
+                "wind",
+                kind="choice",
+                when=lambda s: s.wind is not None and len(s.param.wind.objects) > 1,
+            ),
+            form.control("motion", when=lambda s: wind_of(s).clock is not None),
+            form.control("direction", when=on_wind),
+            form.control("vertical", when=lambda s: wind_of(s).can_rise),
+            form.control("duration", scale=_duration_scale),
+            form.control("moment", scale=_moment_scale, when=on_wind),
+            form.group(
+                form.button(
+                    "Find the best seed",
+                    state.find_seed,
+                    hint="Where the members part most clearly at this time, within the region.",
+                ),
+                form.button(
+                    "Add a seed",
+                    self._add_seed,
+                    work=_next_seed,
+                    when=lambda s: len(s.seeds or ()) < MOST_SEEDS,
+                ),
+                form.button(
+                    "Remove this seed", state.remove_seed, when=lambda s: len(s.seeds or ()) > 1
+                ),
+                when=on_wind,
+            ),
+            form.heading("Clusters"),
+            form.control("grouping", when=lambda s: bool(s.shared.scenarios)),
+            form.control(
+                "clusters",
+                scale=lambda s: Scale(automatic=active_plot(s).result.suggested),
+                when=_clustering,
+            ),
+            form.control("alpha", unit="σ"),
+            form.button(
+                "Use as scenarios",
+                self._share,
+                work=_as_scenarios,
+                when=_clustering,
+                hint="Show these clusters in every tab.",
+            ),
+            form.heading("Show"),
+            form.control("spaghetti"),
+            form.control("boxplot"),
+            form.control("strike", when=on_tracks),
+            form.control("radius", unit="km", live=False, when=lambda s: s.on_tracks and s.strike),
+            form.control("intensity", when=on_tracks),
+            form.folded(
+                "Expert settings",
+                form.control("lobe"),
+                form.control(
+                    "copies",
+                    live=False,
+                    scale=lambda s: Scale(automatic=copies_of(s, len(wind_of(s).members))),
+                    when=on_wind,
+                ),
+                form.control(
+                    "jitter", unit="cells", when=lambda s: copies_of(s, len(wind_of(s).members)) > 1
+                ),
+                form.control("height_weight", when=lambda s: s.vertical),
+            ),
+        ]
+
+    def _connect(self) -> None:
+        cards, state = self.cards, self.state
+        cards["map"].view.param.watch(lambda event: self._move(*event.new), "dragged")
+        cards["map"].view.param.watch(lambda event: self._move(None, event.new), "tapped")
+        cards["scene"].view.param.watch(
+            lambda event: event.new.key and state.select(tuple(event.new.key.split("\n"))), "picked"
+        )
+        for name, reach in ("sizes", 1.0), ("components", 0.08), ("tree", 0.15):
+
+            def tapped(event: Any, card: Any = cards[name], reach: float = reach) -> None:
+                if card.picture is not None:
+                    state.select(card.picture.members_near(*event.new, reach))
+
+            cards[name].view.param.watch(tapped, "tapped")
+        cards["components"].view.param.watch(self._brush, "brushed")
+        cards["plume"].view.param.watch(self._go_to_time, "tapped")
+
+    def _move(self, index: int | None, place: Place) -> None:
+        """A click with no handle under it moves the active seed."""
+        picture, state = self.cards["map"].picture, self.state
+        if picture is None or picture.handles is None or not np.isfinite(place).all():
+            return
+        shown = state.seeds or tuple(picture.handles.points)
+        state.focus = state.focus or picture.focus
+        state.move_seed(shown, min(state.active, len(shown) - 1) if index is None else index, place)
+
+    def _add_seed(self, seeds: tuple[Place, ...]) -> None:
+        self._move(len(seeds) - 1, seeds[-1])
+
+    def _share(self, scenarios: Scenarios) -> None:
+        self.shared.scenarios = scenarios
+
+    def _brush(self, event: Any) -> None:
+        if (picture := self.cards["components"].picture) is not None:
+            self.shared.selected = tuple(dict.fromkeys(picture.members_within(*event.new)))
+
+    def _go_to_time(self, event: Any) -> None:
+        if self.state.on_tracks:
+            self.shared.time = int(np.abs(storm_of(self.state).hours - event.new[0]).argmin())
+        else:
+            self.state.moment = float(f"{abs(event.new[0]):.3g}")
+
+
+def _clustering(state: State) -> bool:
+    return state.grouping == "clusters" or not state.shared.scenarios
+
+
+def _as_scenarios(state: State) -> Scenarios:
+    origin = maps.heading(state)[0]
+    if not state.on_tracks:
+        seeds = seeds_of(state)
+        seed = seeds[min(state.active, len(seeds) - 1)]
+        origin += f" from {wording.place(*seed, on_globe=wind_of(state).grid.on_globe)}"
+    return active_plot(state).scenarios(origin)
+
+
+def _next_seed(state: State) -> tuple[Place, ...]:
+    """The seeds, and one more a little way from the last, towards the middle of the grid."""
+    seeds, box = seeds_of(state), wind_of(state).grid.extent
+    (x, y), height = (
+        seeds[-1],
+        min(box.north - box.south, 60 if wind_of(state).grid.on_globe else np.inf),
+    )
+    southward = seeds[0][1] > (box.north + box.south) / 2
+    return (*seeds, (x, y + (-1 if southward else 1) * height / 8))
+
+
+def _duration_scale(state: State) -> Scale:
+    if state.on_tracks:
+        storm = storm_of(state)
+        return Scale(storm.hours[1], storm.hours[-1], storm.bundle.times[-1], DisplayUnit("h"))
+    request = request_of(state)
+    wind = request.wind
+    usual = usual_duration(
+        Request(wind, min(state.seed_time, len(wind.timeline) - 1), request.level)
+    )
+    return Scale(usual / 6, 4 * usual, abs(request.duration), _time_unit(state))
+
+
+def _moment_scale(state: State) -> Scale:
+    length = abs(request_of(state).duration)
+    return Scale(0, length, length, _time_unit(state))
+
+
+def _time_unit(state: State) -> DisplayUnit:
+    return DisplayUnit("h" if wind_of(state).grid.on_globe else "")
