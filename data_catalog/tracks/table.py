@@ -89,7 +89,11 @@ class _Sheet:
         try:
             for raw in reader:
                 line, cells = header.line + reader.line_num, [columns.tidy(cell) for cell in raw]
-                if not any(cells) or cells[0].startswith("#") or cells == header.cells:
+                if (
+                    not "".join(cells).strip("-")
+                    or cells[0].startswith("#")
+                    or cells == header.cells
+                ):
                     continue
                 if any(cells[width:]):
                     raise self.error(

@@ -43,6 +43,7 @@ SPELLINGS = {
     "title": "sep=,\nLat, lon of the members,,\n\n" + PLAIN + ",,,\nSource: simulated\n",
     "headings": PLAIN.replace("lat,lon", "Latitude (°N),LON_deg").replace("member", "Member"),
     "units row": PLAIN.replace(" (kt),pressure", ",pressure\n,,UTC,degrees_north,°E,kts,mb"),
+    "ruled": PLAIN.replace("pressure\n", "pressure\n,-,,---,-,-,-\n"),
     "west": PLAIN.replace("lon", "lon (°W)").replace(",-4", ",4"),
     "letters": PLAIN.replace("-47.4", "47.4°W").replace("15.5", "15.5N").replace("-48", "−48"),
     "0 to 360": PLAIN.replace("-47.4", "312.6").replace("-48.4", "311.6"),
