@@ -140,9 +140,9 @@ def tangle_section() -> str:
     surface, error = panels["By edge"]
     return f"""## The tangle: outliers break the mean's links
 
-64³ points, isovalue {isovalue}, triangle kernels, `near` 0.08 and `far` 1.4. One piece with five
-loops means that all twelve links hold. The mean's error is {rows[1][1] / rows[2][1]:.1f} times that by
-vertex (paper: 3.1).
+64³ points, isovalue {isovalue}, triangle kernels, `near` 0.14 and `far` 1.4. One piece with five
+loops means that all twelve links hold. The mean's error is {rows[1][1] / rows[2][1]:.1f} times that
+by vertex (paper: 3.1).
 
 {picture}
 
@@ -167,9 +167,9 @@ def teardrop_section() -> str:
     rows = [["Parametric", parametric, "0.626"], ["Nonparametric", kernels, "0.096"]]
     return f"""## The teardrop: one uniform density is not enough
 
-64 × 64 × 128 points, isovalue {isovalue}, uniform kernels, topology by edge, `near` 0.0004 and `far`
-0.01. The parametric model's error is {parametric / kernels:.1f} times the nonparametric one's
-(paper: 6.5).
+64 × 64 × 128 points, isovalue {isovalue}, uniform kernels, topology by edge, `near` 0.0004 and
+`far` 0.009. The parametric model's error is {parametric / kernels:.1f} times the nonparametric
+one's (paper: 6.5).
 
 {draw("teardrop", panels, height=1.9)}
 
@@ -256,8 +256,8 @@ def single_field_section() -> str:
 
 A simulated tree stands in for the paper's bonsai scan. Each field has white noise, and windows are
 5³ with patches of 3³. Lost branches must count, so this RMS error is measured both ways: from the
-surface to the truth, and back. Non-local statistics gain most where there is fine detail; on a
-smooth shape such as the teardrop a plain window does about as well.
+surface to the truth, and back. Non-local statistics gain most where there is fine detail, and
+least on a smooth shape such as the teardrop.
 
 {draw("tree", panels)}
 
@@ -283,7 +283,8 @@ def block_section() -> str:
     return f"""## Block histograms
 
 Two Gaussian hills on 600 × 600 points, as in the paper's Fig. 9, reduced to histograms of 10 bins.
-The table has the RMS distance to the whole field's contour, in blocks.
+The table has the RMS distance to the whole field's contour, in blocks. On so smooth a field the
+three classifications hardly differ: the paper's gain by edge does not show here.
 
 {table(["Block", "By mean", "By vertex", "By edge"], rows)}"""
 
@@ -295,8 +296,9 @@ distance from a vertex to the surface of the field without noise, in grid cells.
 
 The tangle and the teardrop have the paper's kind of noise: at each point, five samples from each of
 ten triangle kernels of half-width `near`. Eight lie within ±`near` of the truth, and two at 0.9 and
-1.1 times `far` above it. The paper gives neither number. Ours were chosen to give errors of about the
-paper's size, so the ratios show that its result can be reproduced, not that it holds for any noise."""
+1.1 times `far` above it. The paper gives neither number. Ours were chosen to give errors of
+about the paper's size, so the ratios show that its result can be reproduced, not that it holds for
+any noise."""
 
 
 def main() -> None:

@@ -2,6 +2,7 @@
 
 from ._crossing import EdgeCrossing, crossing_between, edge_crossing
 from ._density_field import DensityField, Model
+from ._isovalue import telling_isovalue
 from ._surface import UncertainIsosurface, extract, uncertain_isosurface
 
 __all__ = [
@@ -12,5 +13,6 @@ __all__ = [
     "crossing_between",
     "edge_crossing",
     "extract",
+    "telling_isovalue",
     "uncertain_isosurface",
 ]

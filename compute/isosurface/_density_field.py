@@ -59,6 +59,11 @@ class DensityField:
         self.kernel = "uniform" if flat else model.kernel
         self._bandwidths = np.full(math.prod(self.shape), np.nan)
 
+    @property
+    def nbytes(self) -> int:
+        """About how much memory this keeps alive, for a cache to count."""
+        return self.members.values.nbytes + 5 * self._bandwidths.nbytes
+
     @cached_property
     def bounds(self) -> tuple[Floats, Floats]:
         return self.source.bounds()
@@ -76,6 +81,15 @@ class DensityField:
 
     def probability_above(self, points: Indices, isovalue: float) -> Floats:
         return self.in_chunks(lambda part: probability_above(self.at(part), isovalue), points)
+
+    def probability_grid(self, isovalue: float) -> Floats:
+        """Pr(X > isovalue) at every point: NaN where there is no sample."""
+        low, high = self.bounds
+        above = np.where(self.known, low > isovalue, np.nan)
+        reach = 3 * (high - low)  # further than any rule's kernel
+        near = np.flatnonzero((low - reach < isovalue) & (isovalue < high + reach))
+        above[near] = self.probability_above(near, isovalue)
+        return above.reshape(self.shape)
 
     def probably_above(self, points: Indices, isovalue: float) -> NDArray[np.bool_]:
         """Whether Pr(X > isovalue) > ½. Most points are settled without their bandwidth."""

@@ -19,7 +19,7 @@ from data_catalog.ensemble import Ensemble
 MEMBERS = 50
 
 
-def tangle(size: int = 64, *, near: float = 0.08, far: float = 1.4, seed: int = 0) -> Ensemble:
+def tangle(size: int = 64, *, near: float = 0.14, far: float = 1.4, seed: int = 0) -> Ensemble:
     """x⁴ − 5x² + y⁴ − 5y² + z⁴ − 5z² + 11.8: at −0.59, eight blobs and twelve thin links."""
     axis = np.linspace(-2.6, 2.6, size)
     along = axis**4 - 5 * axis**2
@@ -27,7 +27,9 @@ def tangle(size: int = 64, *, near: float = 0.08, far: float = 1.4, seed: int = 
     return _noisy("tangle", truth, (axis, axis, axis), -0.59, near, far, seed)
 
 
-def teardrop(size: int = 64, *, near: float = 0.0004, far: float = 0.01, seed: int = 0) -> Ensemble:
+def teardrop(
+    size: int = 64, *, near: float = 0.0004, far: float = 0.009, seed: int = 0
+) -> Ensemble:
     """½x⁵ + ½x⁴ − y² − z²: at −0.002, a drop that hangs by a thin neck."""
     x, across = np.linspace(-1.15, 0.55, 2 * size), np.linspace(-0.42, 0.42, size)
     truth = (x**5 + x**4) / 2 - across[:, None] ** 2 - across[:, None, None] ** 2
