@@ -1,7 +1,7 @@
 """Ensembles of contours: boxplots, variability and probability plots, and scenarios."""
 
 from ._boxplot import ContourBoxplot, contour_boxplot
-from ._grouping import FEWEST_TO_JUDGE, MOST_SCENARIOS
+from ._grouping import FEWEST_TO_JUDGE, MOST_SCENARIOS, matched, medoid
 from ._pointwise import (
     PROBABILITY_BANDS,
     ContourProbability,
@@ -26,6 +26,7 @@ from ._scenarios import (
     scenarios_of,
     shifted_likenesses,
 )
+from ._telling import telling_isovalue
 from ._tracing import contour_places
 from ._variability import ContourVariability, contour_variability
 
@@ -51,10 +52,13 @@ __all__ = [
     "labels_by_count",
     "labels_of",
     "likeness",
+    "matched",
     "mean",
+    "medoid",
     "over_window",
     "percentiles",
     "scenarios_of",
     "shifted_likenesses",
     "spread",
+    "telling_isovalue",
 ]

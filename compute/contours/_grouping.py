@@ -87,13 +87,18 @@ def evidence_of_groups(points: Points) -> Evidence:
     return Evidence(chance, 2, False)
 
 
+def medoid(points: Points) -> int:
+    """The point with the least sum of distances to the others."""
+    return int(cdist(points, points).sum(axis=1).argmin())
+
+
 def matched(labels: Labels, reference: Labels) -> Labels:
     """`labels`, renumbered so that as many points as possible keep their `reference` label.
 
     Negative labels mark points that are in no group, and stay.
     """
     both = (labels >= 0) & (reference >= 0)
-    shared = np.zeros((max(labels.max(), reference.max()) + 1,) * 2)
+    shared = np.zeros((max(labels.max(), reference.max(), 0) + 1,) * 2)
     np.add.at(shared, (labels[both], reference[both]), 1)
     return np.where(labels < 0, labels, linear_sum_assignment(shared, maximize=True)[1][labels])
 

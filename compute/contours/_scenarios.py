@@ -8,7 +8,6 @@ from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.spatial.distance import cdist
 
 from ..clustering import principal_components
 from ..field import Field, Members, as_members
@@ -22,6 +21,7 @@ from ._grouping import (
     evidence_of_groups,
     groups,
     matched,
+    medoid,
 )
 from ._sample import Sample, checked_isovalue, sample_of
 
@@ -120,7 +120,7 @@ def scenarios_of(likeness: Likeness, count: int | None = None) -> Grouping:
         chance = max(chance, evidence_of_groups(likeness.values).chance)
     labels = labels_of(likeness, int(count or evidence.count))
     parts = [np.flatnonzero(labels[indices] == group) for group in range(labels.max() + 1)]
-    typical = [part[cdist(points[part], points[part]).sum(axis=1).argmin()] for part in parts]
+    typical = [part[medoid(points[part])] for part in parts]
     between = sum(len(part) * np.sum(points[part].mean(axis=0) ** 2) for part in parts)
     return Grouping(
         labels=labels,

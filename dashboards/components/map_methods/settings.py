@@ -1,11 +1,11 @@
 """What the user has chosen to see on the map."""
 
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import param
 
 from compute.clustering import MOST_CLUSTERS
-from dashboards.state import TabState
+from dashboards.state import SharedState, TabState
 
 METHODS = {
     "Spaghetti": "spaghetti",
@@ -25,13 +25,13 @@ SHADINGS = {
     "Selection − mean": "difference",
     "None": "none",
 }
+_FIRST_SELECTED = "The first selected"
 
 
 class MapSettings(TabState):
     """The base of a tab whose map offers every method."""
 
     per_field: ClassVar[tuple[str, ...]] = ("threshold",)
-    per_dataset: ClassVar[tuple[str, ...]] = ("member",)
 
     method = param.Selector(objects=METHODS, label="Contours", doc="How the contours are drawn.")
     by_scenario = param.Boolean(
@@ -55,6 +55,16 @@ class MapSettings(TabState):
     threshold = param.Number(
         None, label="Threshold", doc="The value to pass. Left empty, it is the contour's."
     )
-    member = param.String(
-        "", label="Member", doc="Left empty, it is the first selected member, or else the first."
-    )
+    member = param.Selector(objects={_FIRST_SELECTED: None}, label="Member")
+
+    def __init__(self, shared: SharedState, **settings: Any) -> None:
+        super().__init__(shared)
+        shared.param.watch(self._offer_members, ["dataset", "variable"])
+        self._offer_members()
+        self.param.update(settings)
+
+    def _offer_members(self, *_events: Any) -> None:
+        labels = self.shared.all_members
+        self.param.member.objects = {_FIRST_SELECTED: None} | {label: label for label in labels}
+        if self.member not in labels:
+            self.member = None

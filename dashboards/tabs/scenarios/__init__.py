@@ -1,0 +1,1 @@
+"""The Scenarios tab: which scenarios the members form, and what each means at a place."""

@@ -1,0 +1,204 @@
+"""The Scenarios tab's settings, and when they make new scenarios.
+
+Scenarios stay while the user looks at other variables, levels and times. So the view in which they
+were found is remembered as their *basis*, and only a change to the grouping itself replaces them.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import param
+
+from compute.cache import key_of
+from compute.contours import MOST_SCENARIOS
+from dashboards.components.map_methods import MapSettings
+from dashboards.state import Numbers, Region, Scenarios, SharedState, Slice
+
+from . import recipe as recipes
+from .recipe import Recipe
+
+_AS_ON_THE_MAP = "As on the map"
+_BASIS = ("basis_variable", "basis_level", "basis_time", "basis_isovalue", "basis_region")
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The scenarios to show, and the recipe that gives them: None if they were found elsewhere."""
+
+    scenarios: Scenarios
+    recipe: Recipe | None
+
+
+class State(MapSettings):
+    per_field: ClassVar = (*MapSettings.per_field, "isovalue")
+    per_dataset: ClassVar = (*_BASIS, "place", "count", "window", "plume_variable", "pending")
+
+    by = param.Selector(
+        objects={"Contour": "contour", "Whole field": "field"},
+        label="Group by",
+        doc="Where one contour runs, or all values in the region.",
+    )
+    isovalue = param.Number(None, label="Contour", doc="The isovalue on the map.")
+    count = param.Selector(
+        objects={"Auto": None} | {str(n): n for n in range(2, MOST_SCENARIOS + 1)},
+        label="Number of scenarios",
+    )
+    window = param.Selector(
+        objects={"One time": 0, "± 1 step": 1} | {f"± {n} steps": n for n in (2, 4, 8)},
+        label="Time window",
+        doc="Compare the members over the steps before and after too.",
+    )
+    main = param.Selector(objects={"Map": "map", "Postage stamps": "stamps"}, label="Show")
+    stability = param.Selector(
+        objects={"Time": "time", "Number": "number", "Region": "region"},
+        label="Stability against",
+        doc="What to vary, to see whether the same members stay together.",
+    )
+    place = Numbers(None, most=2, doc="Of the plume. None: where the members differ most.")
+    plume_variable = param.Selector(objects={_AS_ON_THE_MAP: None}, label="Variable")
+
+    basis_variable = param.String("")
+    basis_level = param.String("")
+    basis_time = param.String("")
+    basis_isovalue = param.Number(None)
+    basis_region = Region(None)
+    pending = param.Boolean(False, precedence=-1, doc="New scenarios have been asked for.")
+
+    def __init__(self, shared: SharedState, **settings: Any) -> None:
+        self._resetting = self._ours = False
+        super().__init__(shared, **settings)
+        shared.param.watch(self._offer_variables, "dataset")
+        self._offer_variables()
+
+    @property
+    def basis(self) -> Slice | None:
+        """The field in which the scenarios were found, if this dataset has it."""
+        shared = self.shared
+        if not (self.pending or shared.scenarios) or shared.kind != "ensemble":
+            return None
+        if self.basis_variable not in shared.dataset:
+            return None
+        field = Slice(shared.dataset, self.basis_variable, without=frozenset(shared.members_off))
+        times = [field.timeline.code(step) for step in range(len(field.timeline))]
+        if self.basis_time not in times or self.basis_level not in field.levels:
+            return None
+        return field.at(
+            time=times.index(self.basis_time), level=field.levels.index(self.basis_level)
+        )
+
+    @property
+    def recipe(self) -> Recipe:
+        """That of the basis, or of the view where there is none."""
+        field, box, isovalue = self.basis, self.basis_region, self.basis_isovalue
+        if field is None:
+            field, box, isovalue = self.shared.field, self.shared.region, self.isovalue
+        return Recipe(field, box, self.by == "contour", isovalue, self.window, self.count)
+
+    @property
+    def outcome(self) -> Outcome:
+        standing = self.shared.scenarios
+        if self.pending or not standing:
+            return Outcome(recipes.scenarios(self.recipe), self.recipe)
+        if self.basis is not None and recipes.scenarios(self.recipe).groups == standing.groups:
+            return Outcome(standing, self.recipe)
+        return Outcome(standing, None)
+
+    @property
+    def at_basis(self) -> bool:
+        """Whether the map shows the field in which the scenarios were found."""
+        basis = self.basis
+        return basis is not None and basis.cache_key == self.shared.field.cache_key
+
+    @property
+    def contour(self) -> float:
+        """The isovalue on the map. Unless the user chose it, it stays the same through time."""
+        if self.isovalue is not None:
+            return self.isovalue  # type: ignore[no-any-return]
+        field, basis = self.shared.field, self.basis
+        if basis is None:
+            return recipes.usual_isovalue(field, self.shared.region)
+        if self._shows_field_of(basis) and self.basis_isovalue is not None:
+            return self.basis_isovalue  # type: ignore[no-any-return]
+        field = field.at(time=field.timeline.nearest(basis.timeline, basis.time))
+        return recipes.usual_isovalue(field, self.basis_region)
+
+    def find_here(self) -> None:
+        """Ask for the scenarios of the field, time, contour and region on the map."""
+        self._rest_on_view(self.isovalue if self.isovalue is not None else self._kept_isovalue())
+        self.pending = True
+
+    def adopt(self, outcome: Outcome) -> None:
+        """Hand newly found scenarios to every tab, unless others have been asked for since."""
+        self._ours = outcome.recipe is not None
+        wanted = self.pending or not self.shared.scenarios
+        if outcome.recipe is None or not wanted or key_of(outcome.recipe) != key_of(self.recipe):
+            return
+        if self.basis is None:
+            self._rest_on_view(self.isovalue)
+        self.shared.scenarios = outcome.scenarios
+        self.pending = False
+
+    def follow_gestures(self, shown: Callable[[], bool]) -> None:
+        """From now on, regroup when the grouping's settings change. A link's were set before."""
+
+        def regroup(*_events: Any) -> None:
+            if self._resetting or self.shared.kind != "ensemble":
+                return
+            if self._ours and self.basis is not None:
+                self.pending = True
+            else:
+                self.find_here()
+
+        def contour_moved(_event: Any) -> None:
+            if not self._resetting and self.by == "contour" and self._ours and self.at_basis:
+                self.param.update(basis_isovalue=self.isovalue, pending=True)
+
+        def region_moved(_event: Any) -> None:
+            if shown() and self._ours and self.at_basis:
+                self.param.update(basis_region=self.shared.region, pending=True)
+
+        def members_switched(_event: Any) -> None:
+            if self._ours and self.basis is not None:
+                self.pending = True
+
+        def scenarios_replaced(_event: Any) -> None:
+            self._ours = self._ours and shown()
+            self.pending = False
+
+        self.param.watch(regroup, ["by", "count", "window"])
+        self.param.watch(contour_moved, "isovalue")
+        self.shared.param.watch(region_moved, "region")
+        self.shared.param.watch(members_switched, "members_off")
+        self.shared.param.watch(scenarios_replaced, "scenarios")
+
+    def reset(self, *names: str) -> None:
+        self._resetting = True
+        try:
+            super().reset(*names)
+        finally:
+            self._resetting = False
+
+    def _shows_field_of(self, basis: Slice) -> bool:
+        field = self.shared.field
+        return (field.variable, field.level) == (basis.variable, basis.level)
+
+    def _kept_isovalue(self) -> float | None:
+        basis = self.basis
+        return self.basis_isovalue if basis is not None and self._shows_field_of(basis) else None
+
+    def _rest_on_view(self, isovalue: float | None) -> None:
+        field = self.shared.field
+        self.param.update(
+            basis_variable=field.variable,
+            basis_level=field.levels[field.level or 0],
+            basis_time=field.timeline.code(field.time),
+            basis_isovalue=isovalue,
+            basis_region=self.shared.region,
+        )
+
+    def _offer_variables(self, *_events: Any) -> None:
+        names = self.shared.param.variable.names if self.shared.kind == "ensemble" else {}
+        self.param.plume_variable.objects = {_AS_ON_THE_MAP: None} | dict(names)
