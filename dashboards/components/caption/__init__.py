@@ -1,0 +1,1 @@
+"""The words round a picture: title, legend, progress and messages."""

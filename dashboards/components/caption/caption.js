@@ -1,0 +1,55 @@
+function key({ text, colour, shape, opacity }) {
+  const swatch = element("i", shape);
+  Object.assign(swatch.style, { color: css(colour), opacity });
+  return element("span", "key", "", swatch, text);
+}
+
+function bar({ label, colours, ticks }) {
+  const steps = colours.map((colour) => {
+    const step = element("i", "");
+    step.style.background = css(colour);
+    return step;
+  });
+  const marks = element("span", "ticks", "", ...ticks.map((tick) => element("b", "", tick)));
+  const scale = element("span", "scale", "", element("span", "steps", "", ...steps), marks);
+  return element("span", "bar", "", label, scale);
+}
+
+function legend({ keys = [], bars = [] }) {
+  return [...bars.map(bar), element("span", "keys", "", ...keys.map(key))];
+}
+
+function heading({ title = "", subtitle = "", note = "" }, status, accept) {
+  const parts = [element("h2", "title", title), element("span", "subtitle", subtitle)];
+  parts[0].title = title;
+  parts[1].title = subtitle;
+  if (status.message) {
+    const message = element("div", "message", "", element("p", "", status.message));
+    message.role = "alert";
+    if (status.offer) {
+      message.append(Object.assign(element("button", "", status.offer), { onclick: accept }));
+    }
+    parts.push(message);
+  } else if (note) {
+    parts.push(element("div", "note", note));
+  }
+  if (status.busy) {
+    const share = status.share == null ? "" : ` ${Math.round(100 * status.share)}%`;
+    parts.push(Object.assign(element("div", "busy", `${status.busy}…${share}`), { role: "status" }));
+  }
+  return parts;
+}
+
+export function render({ model }) {
+  const root = element("div", model.part);
+  const draw = () => {
+    const accept = () => model.send_msg(["accept"]);
+    const parts =
+      model.part === "legend" ? legend(model.caption) : heading(model.caption, model.status, accept);
+    root.replaceChildren(...parts);
+  };
+  model.on("caption", draw);
+  model.on("status", draw);
+  draw();
+  return root;
+}

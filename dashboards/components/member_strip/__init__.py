@@ -1,0 +1,1 @@
+"""The strip of members under every tab."""

@@ -1,0 +1,1 @@
+"""The page: the frame round the tabs."""

@@ -1,0 +1,53 @@
+const FRAME = 200; // milliseconds between steps of a play, where the views keep up
+
+export function render({ model }) {
+  const send = (...message) => model.send_msg(message);
+  const range = Object.assign(element("input"), { type: "range", min: 0, step: 1, ariaLabel: "Time" });
+  const label = element("span", "time-label");
+  const go = throttled(80, (index) => send("go", index));
+  let playing = null;
+  let touched = -Infinity;
+
+  function move(index) {
+    touched = performance.now();
+    range.value = index;
+    label.textContent = range.ariaValueText = model.steps[range.valueAsNumber];
+    go(range.valueAsNumber);
+  }
+  function play(on) {
+    clearInterval(playing);
+    playing = on ? setInterval(() => send("advance"), FRAME) : null;
+    player.textContent = on ? "Stop" : "Play";
+  }
+  const step = (by) => move(range.valueAsNumber + by);
+  const player = button("Play", "Play through time", () => play(!playing), "player");
+  const earlier = button("‹", "Earlier (left arrow key)", () => step(-1));
+  const later = button("›", "Later (right arrow key)", () => step(1));
+  const stepper = element("div", "stepper", "", player, earlier, range, later);
+  range.oninput = () => move(range.valueAsNumber);
+
+  function onKey(event) {
+    const by = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
+    const typing = event.composedPath()[0].matches?.("input, select, textarea, [contenteditable]");
+    if (by && !typing && !event.defaultPrevented && !event.altKey && model.steps.length > 1) step(by);
+  }
+  document.addEventListener("keydown", onKey);
+  model.on("remove", () => {
+    document.removeEventListener("keydown", onKey);
+    play(false);
+  });
+
+  // The server's echo of an earlier step must not pull the slider back under the hand.
+  let deferred;
+  function show() {
+    clearTimeout(deferred);
+    if (performance.now() - touched < 400) return void (deferred = setTimeout(show, 400));
+    stepper.hidden = model.steps.length < 2;
+    if (stepper.hidden) play(false);
+    range.max = model.steps.length - 1;
+    range.value = model.index;
+    label.textContent = range.ariaValueText = model.steps[model.index] ?? "";
+  }
+  drawing(model, ["steps", "index"], show);
+  return element("div", "time", "", stepper, label);
+}

@@ -1,0 +1,19 @@
+"""What the user has chosen. It imports no Panel, so tests and snapshots drive it with no browser."""
+
+from .scenarios import Scenarios
+from .settings import Labels, Numbers, Places, Region
+from .shared import SharedState
+from .slices import Slice
+from .tab import TabState, Unusable
+
+__all__ = [
+    "Labels",
+    "Numbers",
+    "Places",
+    "Region",
+    "Scenarios",
+    "SharedState",
+    "Slice",
+    "TabState",
+    "Unusable",
+]

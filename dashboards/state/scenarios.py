@@ -1,0 +1,49 @@
+"""A grouping of members, which every tab can make and every tab shows."""
+
+from __future__ import annotations
+
+import string
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+from dashboards import colours
+
+
+@dataclass(frozen=True)
+class Scenarios:
+    """Groups of member labels. A group's position gives its name (A, B, ...) and its colour.
+
+    ``origin`` says how they were found, as in "552 dam contour at +120 h".
+    """
+
+    groups: tuple[tuple[str, ...], ...] = ()
+    origin: str = ""
+
+    @classmethod
+    def from_labels(cls, members: Iterable[str], labels: Iterable[int], origin: str) -> Scenarios:
+        """Scenario ``i`` holds the members labelled ``i``. A negative label is in none."""
+        pairs = [(member, int(label)) for member, label in zip(members, labels, strict=True)]
+        count = 1 + max((label for _, label in pairs), default=-1)
+        groups = (tuple(m for m, label in pairs if label == index) for index in range(count))
+        return cls(tuple(groups), origin)
+
+    def __len__(self) -> int:
+        return len(self.groups)
+
+    @cached_property
+    def _index(self) -> dict[str, int]:
+        return {member: index for index, group in enumerate(self.groups) for member in group}
+
+    def index_of(self, member: str) -> int:
+        """The scenario of a member, or −1."""
+        return self._index.get(member, -1)
+
+    def colour_of(self, member: str, otherwise: str = colours.MUTED) -> str:
+        index = self.index_of(member)
+        return otherwise if index < 0 else colours.category(index)
+
+    @staticmethod
+    def name(index: int) -> str:
+        lap, letter = divmod(index, 26)
+        return string.ascii_uppercase[letter] + (str(lap + 1) if lap else "")

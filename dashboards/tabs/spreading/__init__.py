@@ -1,0 +1,1 @@
+"""The Spreading tab: which isovalues are uncertain, where, and how that evolves."""

@@ -1,0 +1,149 @@
+"""The temporal view: segments of the value range at each step, and the tracks between them."""
+
+from __future__ import annotations
+
+import itertools
+import time
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from compute.spreading import Step, Track, extreme_tracks
+from dashboards import colours
+from dashboards.colours import ACCENT, INK, MUTED
+from dashboards.components.caption.picture import ColourBar, Key
+from dashboards.components.chart.picture import Axis, Cells, ChartPicture, Lines, Marks
+from dashboards.components.map.picture import round_steps
+from dashboards.state import Unusable, wording
+
+from . import isovalues, results
+from .state import State
+
+TITLE = "Through time"
+_SHOW_EVERY = 1.0  # seconds, while the steps arrive
+_CLICK_REACH = 0.025  # of the view's height
+
+
+def evolution_pictures(state: State) -> Iterator[ChartPicture]:
+    """The view with the steps read so far, and at last with all."""
+    if len(state.shared.timeline) == 1:
+        raise Unusable("This variable has one time, so there is no evolution to show.")
+    if len(state.shared.series.labels) < 2:
+        raise Unusable("This needs an ensemble of at least 2 members.")
+    steps: list[Step | None] = []
+    shown = time.monotonic()
+    for step in results.steps(state):
+        steps.append(step)
+        if time.monotonic() - shown > _SHOW_EVERY and any(steps):
+            yield _picture(state, steps, extreme_tracks(steps, state.alpha, state.beta), {})
+            shown = time.monotonic()
+    if not any(steps):
+        results.curve(state)  # says why
+    try:
+        drawn = isovalues.drawn(state)
+    except ValueError:  # this one time has no curve
+        drawn = {}
+    yield _picture(state, steps, results.tracks(state), drawn)
+
+
+def track_near(state: State, step: int, value: float) -> tuple[int, float] | None:
+    """The point of a track beside a click, if there is one."""
+    tracks = results.tracks(state)
+    reach = _CLICK_REACH * np.ptp([v for track in tracks for v in track.isovalues] or [0])
+    here = [
+        at for track in tracks if (at := track.at(step)) is not None and abs(at - value) <= reach
+    ]
+    return (step, min(here, key=lambda at: abs(at - value))) if here else None
+
+
+def _picture(
+    state: State, steps: Sequence[Step | None], tracks: Sequence[Track], drawn: dict[float, str]
+) -> ChartPicture:
+    shared, timeline, unit = state.shared, state.shared.timeline, state.shared.unit
+    segments, bar = _segments(state, steps, tracks)
+    bounds = np.asarray(segments.bounds)
+    values = Axis.around(unit.name, bounds[:, 2:], 0.01)
+    followed = isovalues.followed(state) if drawn or state.track else None
+    groups: dict[tuple[str, bool], list[np.ndarray]] = {}
+    births, deaths = [], []
+    for track in tracks:
+        path = np.column_stack([track.steps, np.array(track.isovalues) * unit.scale + unit.offset])
+        colour = colours.category(0) if track == followed else drawn.get(track.at(shared.time))  # type: ignore[arg-type]
+        if len(path) == 1:
+            path = path + np.array([[-0.3, 0], [0.3, 0]])
+        else:
+            births += [path[0]] * (track.steps[0] > 0)
+            deaths += [path[-1]] * (track.steps[-1] < len(steps) - 1)
+        groups.setdefault((colour or "", track.uncertain), []).append(path)
+    layers: list[Any] = [segments]
+    for (colour, uncertain), paths in sorted(groups.items()):
+        hover = (
+            f"{'An uncertain' if uncertain else 'A stable'} point: click to follow it on the map"
+        )
+        style: Any = (
+            {"width": 3.5} if colour else {"width": 1.2 if uncertain else 0.8, "opacity": 0.8}
+        )
+        layers.append(
+            Lines(
+                paths,
+                colour or (INK if uncertain else MUTED),
+                dashed=not (uncertain or colour),
+                hover=hover,
+                **style,
+            )
+        )
+    left, right = shared.time - 0.5, shared.time + 0.5
+    now = np.array(
+        [
+            [left, values.low],
+            [left, values.high],
+            [np.nan] * 2,
+            [right, values.low],
+            [right, values.high],
+        ]
+    )
+    layers += [
+        Lines([now], ACCENT, width=2),
+        Marks(births, INK, size=6, hover="A track begins", label="Begins"),
+        Marks(deaths, INK, size=6, marker="x", hollow=True, hover="A track ends"),
+    ]
+    keys = Key("Uncertain", INK), Key("Stable", MUTED, "dashed"), Key("Ends", INK, "cross")
+    subtitle = "Click for a time, or on a line to follow it"
+    return ChartPicture(
+        Axis.of_steps(timeline),
+        values,
+        layers,
+        title=TITLE,
+        subtitle=subtitle,
+        keys=keys,
+        bars=(bar,),
+    )
+
+
+def _segments(
+    state: State, steps: Sequence[Step | None], tracks: Sequence[Track]
+) -> tuple[Cells, ColourBar]:
+    """Each stretch between two extreme points, coloured by its mean spreading."""
+    unit, timeline = state.shared.unit, state.shared.timeline
+    cuts: list[list[float]] = [[] for _ in steps]
+    for track in tracks:
+        for index, value in zip(track.steps, track.isovalues, strict=True):
+            cuts[index].append(value)
+    bounds, shares, hover = [], [], []
+    for index, step in enumerate(steps):
+        if step is None:
+            continue
+        shown, when = step.curve.isovalues * unit.scale + unit.offset, timeline.short(index)
+        for low, high in itertools.pairwise(
+            [0, *np.searchsorted(step.curve.isovalues, sorted(cuts[index])), len(shown) - 1]
+        ):
+            bounds.append((index - 0.5, index + 0.5, shown[low], shown[high]))
+            shares.append(100 * float(step.curve.spreading[low : high + 1].mean()))
+            span = f"{wording.number(shown[low])} to {wording.number(shown[high])} {unit.name}"
+            hover.append(f"{when}, {span}\n{shares[-1]:.1f}% of the area in doubt")
+    _, top, count = round_steps(0, max(shares))
+    palette = colours.ramp(colours.backdrop(state.shared.dark), count)
+    fills = [palette[min(count - 1, int(share / top * count))] for share in shares]
+    ticks = tuple(wording.number(tick) for tick in (0, top / 2, top))
+    return Cells(bounds, fills, hover=hover), ColourBar("Area in doubt (%)", palette, ticks)
