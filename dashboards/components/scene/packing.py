@@ -35,11 +35,10 @@ class Packed:
         """Differences, split into byte planes, compress several times better than the numbers."""
         flat = np.ascontiguousarray(numbers, numbers.dtype.newbyteorder("<")).ravel()
         width = flat.itemsize
-        if width > 1:
-            steps = np.diff(flat, prepend=flat.dtype.type(0))
-            flat = np.ascontiguousarray(steps.view(np.uint8).reshape(-1, width).T)
-        key = xxhash.xxh3_64_hexdigest(flat.data, seed=width)
-        self.blobs[key] = zlib.compress(flat.data, 1)
+        steps = np.diff(flat, prepend=flat.dtype.type(0))
+        planes = steps.view(np.uint8).reshape(-1, width).T.tobytes()
+        key = xxhash.xxh3_64_hexdigest(planes, seed=width)
+        self.blobs[key] = zlib.compress(planes, 1)
         self.description[name] = {"blob": key, "width": width}
 
     def add_reals(self, name: str, rows: NDArray) -> None:

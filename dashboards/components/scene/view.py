@@ -51,6 +51,13 @@ class SceneView(View):
         if not same:
             self._send(picture)
 
+    def whole_packet(self) -> dict[str, Any]:
+        """The picture for a browser that has nothing yet, and no server to ask."""
+        if self.picture is None:
+            return {}
+        blobs = self.picture.blobs
+        return {"scene": self.picture.description, "blobs": blobs, "keep": list(blobs)}
+
     def _send(self, picture: ScenePicture) -> None:
         new = {key: blob for key, blob in picture.blobs.items() if key not in self._sent}
         earlier = {key: size for key, size in self._sent.items() if key not in picture.blobs}

@@ -2,12 +2,14 @@
 
 const GAP = 65535;
 
-async function unpackIntegers(blob, width) {
-  const stream = new Blob([blob]).stream().pipeThrough(new DecompressionStream("deflate"));
-  const planes = new Uint8Array(await new Response(stream).arrayBuffer());
-  if (width === 1) return planes;
+export function inflating(bytes) {
+  return new Response(bytes).body.pipeThrough(new DecompressionStream("deflate"));
+}
+
+export async function unpackIntegers(blob, width) {
+  const planes = new Uint8Array(await new Response(inflating(blob)).arrayBuffer());
   const count = planes.length / width;
-  const numbers = width === 2 ? new Uint16Array(count) : new Uint32Array(count);
+  const numbers = new { 1: Uint8Array, 2: Uint16Array, 4: Uint32Array }[width](count);
   let sum = 0;
   for (let i = 0; i < count; i++) {
     for (let plane = 0; plane < width; plane++) sum = (sum + (planes[plane * count + i] << (8 * plane))) | 0;
@@ -16,10 +18,10 @@ async function unpackIntegers(blob, width) {
   return numbers;
 }
 
-function toReals(counts, { low, step }) {
+export function toReals(counts, { low, step }, Reals = Float32Array) {
   const columns = low.length;
   const rows = counts.length / columns;
-  const reals = new Float32Array(counts.length);
+  const reals = new Reals(counts.length);
   for (let column = 0; column < columns; column++) {
     for (let row = 0; row < rows; row++) {
       const count = counts[column * rows + row];

@@ -28,8 +28,6 @@ def layers_of(picture):
 
 def unpacked(picture, packed):
     planes = np.frombuffer(zlib.decompress(picture.blobs[packed["blob"]]), np.uint8)
-    if packed["width"] == 1:
-        return planes
     kind = f"<u{packed['width']}"
     numbers = planes.reshape(packed["width"], -1).T.copy().view(kind).cumsum(dtype=kind)
     if "step" not in packed:

@@ -1,0 +1,221 @@
+"""`ensemblescope export`."""
+
+from __future__ import annotations
+
+import argparse
+import math
+import os
+import shutil
+import sys
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+from urllib.parse import parse_qsl
+
+from dashboards.tabs import TITLES
+from data_catalog.errors import DataError
+
+if TYPE_CHECKING:
+    from dashboards.state.timeline import Timeline
+    from dashboards.visit import Visit
+
+_FORMATS = (".html", ".htm", ".png", ".geojson")
+# Members are drawn anew for each run: those that made a scenario in one mean nothing in the next.
+_OF_ONE_RUN = ("scenarios", "origin", "selected")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add(
+        "sources", nargs="+", metavar="SOURCE", help="files, folders, globs, a catalog or demo:NAME"
+    )
+    add(
+        "-o",
+        "--output",
+        required=True,
+        type=Path,
+        metavar="FILE",
+        help="ends in .html; for the map alone, in .png or .geojson",
+    )
+    add(
+        "--tab",
+        action="extend",
+        type=_tabs,
+        default=[],
+        metavar="NAME",
+        help=f"{', '.join(TITLES)}, or all; several make a briefing",
+    )
+    add("--link", default="", metavar="URL", help="take the settings of a link from the app")
+    add("--run", metavar="START", help="as 2024-01-31T12:00; the newest by default")
+    add(
+        "--steps",
+        metavar="LIST",
+        help="the slider's steps, as 24h,48h or 0h..120h or all; by default as many as fit",
+    )
+    add("--title", default="", help="the dataset's by default")
+    add("--megabytes", type=_size, default=10.0, metavar="N", help="the size to stay under (10)")
+    add("--strict", action="store_true", help="fail if a part of the link cannot be used")
+
+
+def run(args: argparse.Namespace) -> int:
+    output: Path = args.output
+    if output.suffix.lower() not in _FORMATS:
+        raise DataError(f"{output}: the name must end in .html, .png or .geojson.")
+    if output.is_dir() or not output.parent.is_dir():
+        raise DataError(
+            f"{output}: "
+            + ("this is a folder." if output.is_dir() else "its folder does not exist.")
+        )
+    try:
+        visit = _visit(args)
+        names = _names(visit, args.tab)
+        for name in names:
+            visit.state_of(name)
+        if args.strict and visit.notes:
+            raise ValueError("; ".join(visit.notes))
+        content = _content(visit, names, args)
+    except DataError:
+        raise
+    except ValueError as error:
+        raise DataError(f"Cannot export {' '.join(args.sources)}. {error}") from None
+    write_whole(output, content)
+    for note in visit.notes:
+        _warn(note)
+    if len(content) > args.megabytes * 1e6:
+        _warn(f"The views that were asked for do not fit {args.megabytes:g} MB.")
+    print(f"Wrote {output} ({len(content) / 1e6:.1f} MB)")
+    return 0
+
+
+def write_whole(path: Path, content: bytes) -> None:
+    """Whoever reads the file, at any moment, gets all of the earlier one or all of this."""
+    target = path.resolve()
+    draft = target.with_name(f".{os.urandom(6).hex()}.part")
+    try:
+        with draft.open("xb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    except OSError as error:
+        raise DataError(f"{path}: cannot be written ({error.strerror}).") from None
+    finally:
+        if draft.exists():
+            draft.unlink()
+
+
+def chosen_steps(text: str, timeline: Timeline) -> list[int]:
+    codes = [timeline.code(step) for step in range(len(timeline))]
+
+    def index(code: str) -> int:
+        code = code.strip().removeprefix("+")
+        found = [
+            step for step, known in enumerate(codes) if known in (code, f"{code}h", f"{code}:00")
+        ]
+        if not found:
+            known = codes if len(codes) <= 8 else [*codes[:4], "…", codes[-1]]
+            raise ValueError(
+                f"There is no step {code!r}. The steps are: {', '.join(known) or 'none'}."
+            )
+        return found[0]
+
+    if text == "all":
+        return list(range(len(codes)))
+    spans = [[index(end) for end in part.split("..")] for part in text.split(",")]
+    return sorted({step for ends in spans for step in range(min(ends), max(ends) + 1)})
+
+
+def _visit(args: argparse.Namespace) -> Visit:
+    """The link gives the settings; the command gives the data and the run."""
+    from dashboards.visit import Visit
+    from data_catalog.catalog import Catalog
+
+    query = dict(parse_qsl(args.link.split("#")[0].split("?", 1)[-1]))
+    if args.link and not query:
+        raise ValueError(f"The link {args.link!r} holds no settings.")
+    visit = Visit(Catalog(args.sources))
+    entries = visit.entries()
+    if not entries:
+        raise DataError(
+            " ".join(visit.catalog.problems) or f"{args.sources[0]}: no dataset is there."
+        )
+    linked = query.pop("dataset", "")
+    entry = visit.find(linked) or entries[0]
+    notes = []
+    if len(entries) > 1 and entry.name != linked:
+        names = ", ".join(other.name for other in entries)
+        notes.append(f"Took {entry.name}, the first of {names}; a link's dataset= chooses another.")
+    dataset = entry.open(args.run)
+    run = getattr(dataset, "run", None)
+    if query.pop("run", run) != run and [query.pop(key) for key in _OF_ONE_RUN if key in query]:
+        _warn("The link's scenarios and selected members belong to another run, and are left out.")
+    visit.follow_link(query, entry, dataset, notes)
+    return visit
+
+
+def _names(visit: Visit, asked: list[str]) -> list[str]:
+    from dashboards.snapshot.recording import main_cards, open_tab
+
+    if "all" not in asked:
+        return list(dict.fromkeys(asked)) or [visit.tab]
+    usable = []
+    for name, title in TITLES.items():
+        tab = open_tab(visit, name)
+        try:
+            main_cards(tab)
+            usable.append(name)
+        except ValueError as error:
+            _warn(f"{title} is left out. {error}")
+        tab.jobs.close()
+    if not usable:
+        raise ValueError("No tab can show it.")
+    return usable
+
+
+def _content(visit: Visit, names: list[str], args: argparse.Namespace) -> bytes:
+    from dashboards import snapshot
+    from dashboards.snapshot.recording import main_map, open_tab
+
+    steps = None if args.steps is None else chosen_steps(args.steps, visit.shared.timeline)
+    suffix = args.output.suffix.lower()
+    if suffix.startswith(".htm"):
+        options = {"steps": steps, "title": args.title, "megabytes": args.megabytes}
+        return snapshot.snapshot_html(visit, names, **options).encode(errors="replace")
+    if len(names) > 1 or len(steps or ()) > 1:
+        raise ValueError(f"A {suffix} file holds one tab's map at one step.")
+    if steps:
+        visit.shared.time = steps[0]
+    picture = main_map(open_tab(visit, names[0]))
+    if picture is None:
+        raise ValueError(
+            f"{TITLES[names[0]]} shows no map with these settings: export it as .html."
+        )
+    if args.title:
+        picture = replace(
+            picture, title=args.title, subtitle=f"{picture.title} · {picture.subtitle}"
+        )
+    if suffix == ".png":
+        return snapshot.map_png(picture, visit.shared)
+    return snapshot.map_geojson(picture, visit.shared).encode()
+
+
+def _tabs(text: str) -> list[str]:
+    names = [name.strip().lower() for name in text.split(",")]
+    if unknown := [name for name in names if name not in (*TITLES, "all")]:
+        raise argparse.ArgumentTypeError(f"no tab {unknown[0]!r}: choose from {', '.join(TITLES)}")
+    return names
+
+
+def _size(text: str) -> float:
+    try:
+        if 0 < (size := float(text)) < math.inf:
+            return size
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"{text!r} is not a number above 0")
+
+
+def _warn(text: str) -> None:
+    print(f"ensemblescope: {text}", file=sys.stderr)
