@@ -69,7 +69,8 @@ def percentiles(field: Field, percents: ArrayLike) -> Map:
 def mean(field: Field) -> Map:
     """The ensemble mean."""
     values = as_members(field).values
-    return values.mean(axis=0, dtype=np.float64).astype(values.dtype)
+    # Summing differences keeps the digits that matter, and is exact where the members agree.
+    return values[0] + sum(member - values[0] for member in values) / len(values)
 
 
 def spread(field: Field) -> Map:

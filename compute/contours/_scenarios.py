@@ -116,7 +116,7 @@ def scenarios_of(likeness: Likeness, count: int | None = None) -> Grouping:
     points, indices = likeness.points, np.flatnonzero(likeness.present)
     evidence = evidence_of_groups(points)
     chance = evidence.chance
-    if likeness.values is not None:
+    if likeness.values is not None and chance <= SIGNIFICANCE:
         chance = max(chance, evidence_of_groups(likeness.values).chance)
     labels = labels_of(likeness, int(count or evidence.count))
     parts = [np.flatnonzero(labels[indices] == group) for group in range(labels.max() + 1)]

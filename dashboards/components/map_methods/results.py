@@ -11,6 +11,7 @@ from compute import contours
 from compute.cache import cached
 from compute.grid import Box, Floats
 from dashboards.state import Slice
+from data_catalog.units import display_units
 
 Map = NDArray[Any]
 
@@ -32,6 +33,19 @@ def member_ranges(field: Slice) -> dict[str, tuple[float, float]]:
     values = members.values.reshape(len(members), -1)
     ends = zip(np.fmin.reduce(values, 1).tolist(), np.fmax.reduce(values, 1).tolist(), strict=True)
     return dict(zip(members.labels, ends, strict=True))
+
+
+@cached
+def usual_isovalue(field: Slice, box: Box | None) -> float:
+    """A telling contour, at a value that is round in the variable's usual unit."""
+    members, unit = field.members(), display_units(field.source)[0]
+    exact = contours.telling_isovalue(members, box) * unit.scale + unit.offset
+    span = float(np.nanmax(members.values[0]) - np.nanmin(members.values[0])) * unit.scale
+    if not span > 0:
+        return (exact - unit.offset) / unit.scale
+    power = 10.0 ** np.floor(np.log10(span / 25))
+    step = max(size * power for size in (1, 2, 5) if size * power <= span / 24)
+    return float(f"{(round(exact / step) * step - unit.offset) / unit.scale:.10g}")
 
 
 @cached

@@ -11,6 +11,7 @@ from compute import contours
 from dashboards import colours
 from dashboards.components.caption.picture import Caption, Key
 from dashboards.components.map.picture import Shading
+from dashboards.components.map.thumbnails import Frame
 from dashboards.components.map_methods import results
 from dashboards.components.map_methods.shadings import difference, round_reach
 from dashboards.state import Scenarios, wording
@@ -18,7 +19,6 @@ from dashboards.state import Scenarios, wording
 from . import recipe as recipes
 from .place import spot_of
 from .state import Outcome, State
-from .thumbnails import Frame
 
 _PIXELS = 300
 _MOST_CARDS = 12
@@ -44,7 +44,7 @@ def cards_picture(state: State) -> CardsPicture:
     frame = Frame(field.grid, shared.region, shared.projection, _PIXELS)
     typical, isovalue = _typical(state, outcome), state.contour
     context = _context_levels(results.mean(field), isovalue)
-    stops, label = colours.differences(shared.dark), f"− mean ({unit.name})".removesuffix(" ()")
+    stops, label = colours.differences(shared.dark), f"Difference ({unit.name})".removesuffix(" ()")
 
     cards, bars = [], ()
     for index, change in zip(shown, changes, strict=True):
@@ -67,7 +67,7 @@ def cards_picture(state: State) -> CardsPicture:
     whole = frame.path(contours.contour_places(results.mean(field), field.grid, isovalue))
     content = {"frame": frame.outline, "whole": whole, "cards": cards, **_verdict(outcome)}
     subtitle = " · ".join(filter(None, (field.title, field.timeline.short(field.time))))
-    keys = (Key("All", colours.INK, "dashed"),)
+    keys = (Key("Mean of all", colours.INK, "dashed"),)
     return CardsPicture(content, Caption("Scenario means", subtitle, keys, bars))
 
 

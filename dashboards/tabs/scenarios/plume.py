@@ -33,7 +33,8 @@ def plume_picture(state: State) -> ChartPicture:
     if len(field.timeline) > 1:
         layers.append(Lines([np.array([[field.time, up.low], [field.time, up.high]])], MUTED))
     subtitle = field.title
-    if (passing := members_passing(state)) is not None:
+    passing = members_passing(state)
+    if passing and (up.low <= passing[2] <= up.high or state.shading in ("above", "below")):
         text, labels, level = passing
         subtitle = f"{len(labels)} of {np.isfinite(spot.now()).sum()} {text} · {subtitle}"
         ends = np.array([[across.low, level], [across.high, level]])

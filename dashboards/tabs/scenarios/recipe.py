@@ -10,6 +10,7 @@ import numpy as np
 from compute import contours
 from compute.cache import cached
 from compute.grid import Box
+from dashboards.components.map_methods.results import usual_isovalue
 from dashboards.jobs import progress
 from dashboards.state import Scenarios, Slice, wording
 from data_catalog.units import display_units
@@ -62,19 +63,6 @@ class Recipe:
         if self.box is not None:
             parts.append(wording.region(self.box, on_globe=field.grid.on_globe))
         return " · ".join(part for part in parts if part)
-
-
-@cached
-def usual_isovalue(field: Slice, box: Box | None) -> float:
-    """A telling contour, at a value that is round in the variable's usual unit."""
-    members, unit = field.members(), display_units(field.source)[0]
-    exact = contours.telling_isovalue(members, box) * unit.scale + unit.offset
-    span = float(np.nanmax(members.values[0]) - np.nanmin(members.values[0])) * unit.scale
-    if not span > 0:
-        return (exact - unit.offset) / unit.scale
-    power = 10.0 ** np.floor(np.log10(span / 25))
-    step = max(size * power for size in (1, 2, 5) if size * power <= span / 24)
-    return float(f"{(round(exact / step) * step - unit.offset) / unit.scale:.10g}")
 
 
 def likeness(recipe: Recipe) -> contours.Likeness:

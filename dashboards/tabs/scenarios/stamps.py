@@ -8,11 +8,11 @@ from typing import Any
 from dashboards import colours
 from dashboards.components.caption.picture import Caption, Key
 from dashboards.components.map.picture import Shading
+from dashboards.components.map.thumbnails import Frame
 from dashboards.components.map_methods import results
 from dashboards.jobs import progress
 
 from .state import State
-from .thumbnails import Frame
 
 MOST_STAMPS = 200
 _PIXELS = 170

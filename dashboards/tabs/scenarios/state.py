@@ -15,12 +15,14 @@ import param
 from compute.cache import key_of
 from compute.contours import MOST_SCENARIOS
 from dashboards.components.map_methods import MapSettings
+from dashboards.components.map_methods.results import usual_isovalue
 from dashboards.state import Numbers, Region, Scenarios, SharedState, Slice
 
 from . import recipe as recipes
 from .recipe import Recipe
 
 _AS_ON_THE_MAP = "As on the map"
+_STABILITIES = {"Time": "time", "Number": "number", "Region": "region"}
 _BASIS = ("basis_variable", "basis_level", "basis_time", "basis_isovalue", "basis_region")
 
 
@@ -53,7 +55,7 @@ class State(MapSettings):
     )
     main = param.Selector(objects={"Map": "map", "Postage stamps": "stamps"}, label="Show")
     stability = param.Selector(
-        objects={"Time": "time", "Number": "number", "Region": "region"},
+        objects=_STABILITIES,
         label="Stability against",
         doc="What to vary, to see whether the same members stay together.",
     )
@@ -70,8 +72,8 @@ class State(MapSettings):
     def __init__(self, shared: SharedState, **settings: Any) -> None:
         self._resetting = self._ours = False
         super().__init__(shared, **settings)
-        shared.param.watch(self._offer_variables, "dataset")
-        self._offer_variables()
+        shared.param.watch(self._offer_for_dataset, "dataset")
+        self._offer_for_dataset()
 
     @property
     def basis(self) -> Slice | None:
@@ -119,11 +121,11 @@ class State(MapSettings):
             return self.isovalue  # type: ignore[no-any-return]
         field, basis = self.shared.field, self.basis
         if basis is None:
-            return recipes.usual_isovalue(field, self.shared.region)
+            return usual_isovalue(field, self.shared.region)
         if self._shows_field_of(basis) and self.basis_isovalue is not None:
             return self.basis_isovalue  # type: ignore[no-any-return]
         field = field.at(time=field.timeline.nearest(basis.timeline, basis.time))
-        return recipes.usual_isovalue(field, self.basis_region)
+        return usual_isovalue(field, self.basis_region)
 
     def find_here(self) -> None:
         """Ask for the scenarios of the field, time, contour and region on the map."""
@@ -199,6 +201,11 @@ class State(MapSettings):
             basis_region=self.shared.region,
         )
 
-    def _offer_variables(self, *_events: Any) -> None:
+    def _offer_for_dataset(self, *_events: Any) -> None:
         names = self.shared.param.variable.names if self.shared.kind == "ensemble" else {}
         self.param.plume_variable.objects = {_AS_ON_THE_MAP: None} | dict(names)
+        timed = any("time" in self.shared.dataset[name].dims for name in names.values())
+        offered = {name: kind for name, kind in _STABILITIES.items() if timed or kind != "time"}
+        self.param.stability.objects = offered
+        if self.stability not in offered.values():
+            self.stability = "number"

@@ -11,12 +11,13 @@ from numpy.typing import ArrayLike
 from PIL import Image
 
 from compute.grid import Box, Grid
-from dashboards.components.map.coastlines import coastlines
-from dashboards.components.map.fields import shading_columns
-from dashboards.components.map.paths import fit_path
-from dashboards.components.map.picture import MapPicture, Shading
-from dashboards.components.map.projection import Projection
-from dashboards.components.map.window import Window
+
+from .coastlines import coastlines
+from .fields import shading_columns
+from .paths import fit_path
+from .picture import MapPicture, Shading
+from .projection import Projection
+from .window import Window
 
 _UNITS_A_PIXEL = 4  # paths are in whole units, which keeps them short
 _DETAILED_BELOW = 40  # degrees of longitude
