@@ -17,6 +17,7 @@ from dashboards.state import SharedState, wording
 from dashboards.tab import Tab
 from dashboards.visit import Visit
 
+from .hints import without_hints
 from .pool import Pool
 from .recording import Recording, open_tab
 
@@ -56,7 +57,14 @@ def snapshot_html(
             raise ValueError(f"{tabs.TITLES[name]}: {error}") from error
         finally:
             tab.jobs.close()
-        recorded.append({"name": name, "title": tabs.TITLES[name], "guide": tab.guide, **described})
+        recorded.append(
+            {
+                "name": name,
+                "title": tabs.TITLES[name],
+                "guide": without_hints(tab.guide),
+                **described,
+            }
+        )
         keys |= recording.keys
         has_plots |= recording.parts.has_plots
     contents = pool.put(recorded)

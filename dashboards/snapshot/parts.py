@@ -6,6 +6,7 @@ Only boxes, our own elements and Bokeh plots are taken, so no widget that needs 
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import panel as pn
@@ -22,6 +23,7 @@ from dashboards.components.radial_tree.view import TreeCanvas
 from dashboards.components.scene.view import SceneView
 from dashboards.tab import Tab
 
+from .hints import without_hints
 from .pool import Paths, Pool
 from .summary import settings_of
 
@@ -43,12 +45,16 @@ class Parts:
             for card in tab.cards.values()
             if hasattr(card.view, "__panel__")
         }
+        views = tab.views()
+        # An element with this parameter lets the reader pick out members: see members.js.
+        elements = views.select(JSComponent)
+        self._has_gallery = any("selected" in element.param for element in elements)
         self.fixed: list[str] = []
         self.tree_channels: list[int] = []
         self.has_plots = False
         self.layout = {
-            "views": self._node(tab.views()),
-            "settings": self._channel(lambda: settings_of(tab)),
+            "views": self._node(views),
+            "settings": self._channel(lambda: without_hints(settings_of(tab))),
         }
 
     def frame(self) -> Frame:
@@ -94,18 +100,19 @@ class Parts:
 
     def _element(self, element: JSComponent, view: Any, twin: Any) -> dict[str, Any]:
         kind = type(element)
-        readers = {
-            name: lambda name=name: getattr(element, name)
+        readers: dict[str, Callable[[], Any]] = {
+            name: partial(getattr, element, name)
             for name in element.param
             if name not in JSComponent.param
         }
+        if "served" in readers:
+            readers["served"] = lambda: False
         if isinstance(view, SceneView):
             pose = twin.canvas.pose if twin else ""
             readers |= {"packet": view.whole_packet, "pose": lambda: pose}
-        elif isinstance(element, TreeCanvas):
-            readers |= {"served": lambda: False, "previewed": lambda: -1}
         elif isinstance(element, CaptionView):
-            readers["status"] = lambda: {"message": element.status.get("message")}
+            readers["caption"] = lambda: without_hints(element.caption)
+            readers["status"] = lambda: {"message": without_hints(element.status.get("message"))}
         values = {name: self._channel(read) for name, read in readers.items()}
         if isinstance(element, TreeCanvas):
             self.tree_channels += values.values()
@@ -119,9 +126,9 @@ class Parts:
         toolbar.tools = [
             tool for tool in toolbar.tools if not isinstance(tool, models.BoxSelectTool)
         ]
-        sources = {
-            name: self._channel(lambda name=name: _columns(view, name)) for name in view.sources
-        }  # type: ignore[misc]
+        names = [name for name in view.sources if not name.startswith("hovered")]
+        names += ["member_lines"] * self._has_gallery
+        sources = {name: self._channel(partial(_columns, view, name)) for name in names}
         node = {"kind": "canvas", "document": self._fix(_document(view.plot)), "sources": sources}
         if isinstance(twin, MapView):
             ranges = (twin.plot.x_range, twin.plot.y_range)
@@ -148,16 +155,19 @@ def _wide_window(view: MapView, twin: MapView | None) -> Window:
 
 
 def _columns(view: CanvasView, source: str) -> dict[str, Any]:
-    """Handles become plain marks, since dragging one would change nothing."""
-    columns = {name: list(values) for name, values in view.sources[source].data.items()}
+    if source == "member_lines":
+        frame = view.scene.frame or {}
+        columns = dict(frame.get(source, view.sources["lines"].data))
+    else:
+        columns = dict(view.sources[source].data)
+    # Handles become plain marks, since dragging one would change nothing.
     if source == "handles":
-        return {name: [] for name in columns}
-    if source == "marks":
+        columns = {name: [] for name in columns}
+    elif source == "marks":
         handles = view.sources["handles"].data
-        return {name: values + list(handles[name]) for name, values in columns.items()}
-    return {
-        name: Paths(values) if name in ("xs", "ys") else values for name, values in columns.items()
-    }
+        columns = {name: [*values, *handles[name]] for name, values in columns.items()}
+    stored = {"xs": Paths, "ys": Paths, "hover": without_hints}
+    return {name: stored.get(name, list)(values) for name, values in columns.items()}
 
 
 def _document(plot: Any) -> Any:

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -38,6 +39,25 @@ class Axis:
             raise ValueError(f"{name} has no extent.")
         if self.kind == "log" and min(self.start, self.end) <= 0:
             raise ValueError(f"{name} cannot be logarithmic.")
+
+    @classmethod
+    def of_levels(cls, levels: ArrayLike, attrs: Mapping[str, Any]) -> Axis:
+        """The vertical axis for a level coordinate with these attributes: the ground is below.
+
+        >>> Axis.of_levels([200, 850], {"long_name": "pressure", "units": "hPa"})
+        Axis(label='Pressure (hPa)', start=850.0, end=200.0, kind='log', ticks=())
+        """
+        low, high = float(np.min(levels)), float(np.max(levels))  # type: ignore[arg-type]
+        name, units = str(attrs.get("long_name") or "level"), str(attrs.get("units", ""))
+        name = name if len(name) == 1 else name[0].upper() + name[1:]
+        pressure = units in ("Pa", "hPa", "kPa", "mbar", "millibar", "millibars", "mb")
+        down = attrs.get("positive", "down" if pressure else "up") == "down"
+        label = name if units in ("", "1") else f"{name} ({units})"
+        return cls(
+            label,
+            *((high, low) if down else (low, high)),
+            "log" if pressure and low > 0 else "linear",
+        )
 
     def share(self, values: ArrayLike) -> NDArray[np.float64]:
         """0 at `start` and 1 at `end`."""

@@ -4,12 +4,12 @@ import { htmlElement } from "../../components/page_theme.js";
 
 const modules = new Map();
 
-/** What a Panel component's script expects of its model, with nobody at the other end. */
-function looseModel(changed) {
+/** What a Panel component's script expects of its model, with no server at the other end. */
+function looseModel(changed, sent) {
   const listeners = new Map();
   const methods = {
     on: (names, listener) => [names].flat().forEach((name) => listeners.set(name, [...(listeners.get(name) ?? []), listener])),
-    send_msg() {},
+    send_msg: sent,
   };
   const values = {};
   return new Proxy(values, {
@@ -27,7 +27,13 @@ async function element(node, host, stage) {
   const { name, script, styles } = await stage.pool.get(node.code);
   if (!modules.has(node.code)) modules.set(node.code, import(URL.createObjectURL(new Blob([script], { type: "text/javascript" }))));
   const { render } = await modules.get(node.code);
-  const model = looseModel((name, value) => name === "previewed" && stage.preview(value));
+  const model = looseModel(
+    (name, value) => name === "previewed" && stage.preview(value),
+    (message) => Array.isArray(message) && stage.members.hear(message, model.selected),
+  );
+  if ("selected" in node.values) {
+    stage.members.listeners.push(({ hovered, selected }) => Object.assign(model, { hovered, selected: selected ?? model.selected }));
+  }
   const container = htmlElement("div", { class: name.replace(/([a-z])([A-Z])/g, "$1-$2").toLowerCase(), style: "height: 100%" });
   host.attachShadow({ mode: "open" }).append(...styles.map((text) => htmlElement("style", {}, text)), container);
   stage.follow(node.values, (changes) => {
@@ -46,8 +52,14 @@ async function embed(json, host) {
 async function canvas(node, host, stage) {
   const { model: plot } = await embed(await stage.pool.get(node.document), host);
   let { zoom } = node;
-  stage.follow(node.sources, (changes) => {
-    for (const [name, columns] of Object.entries(changes)) plot.document.get_model_by_name(name).data = columns;
+  let memberLines;
+  const send = (name, columns) => (plot.document.get_model_by_name(name).data = columns);
+  const markMembers = () => memberLines && send("hovered_lines", stage.members.standingOut(memberLines));
+  stage.members.listeners.push(markMembers);
+  stage.follow(node.sources, ({ member_lines, ...changes }) => {
+    for (const [name, columns] of Object.entries(changes)) send(name, columns);
+    memberLines = member_lines ?? memberLines;
+    markMembers();
     // After the canvas's own script, which first goes to the whole map.
     const zoomed = zoom;
     zoom = null;

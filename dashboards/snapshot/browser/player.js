@@ -1,6 +1,7 @@
 // Shows a recorded tab's frame for the chosen time step and the tree's node under the pointer.
 
 import { clamp, htmlElement } from "../../components/page_theme.js";
+import { Members } from "./members.js";
 import { buildPart } from "./parts.js";
 import { Pool } from "./pool.js";
 
@@ -15,7 +16,7 @@ function settingRow({ label, value, colour, text }) {
 
 class Stage {
   constructor(tab, pool) {
-    Object.assign(this, { tab, pool, step: tab.opening, node: -1, followers: [], shown: [] });
+    Object.assign(this, { tab, pool, step: tab.opening, node: -1, members: new Members(), followers: [], shown: [] });
     const settings = htmlElement("div", { class: "settings" });
     this.follow({ entries: tab.settings }, ({ entries }) => settings.replaceChildren(...entries.map(settingRow)));
     const guide = htmlElement("details", {}, htmlElement("summary", {}, "How to read this"), htmlElement("p", {}, tab.guide));
