@@ -54,8 +54,8 @@ class Ensemble(Mapping[str, "xr.DataArray"]):
     def __getitem__(self, name: str) -> xr.DataArray:
         if name not in self._variables:
             raise KeyError(f"{self.title} has no variable {name!r}, only {', '.join(self)}")
-        # A copy, so that one user's `load()` or change of attributes does not reach another.
-        return self._variables[name].copy(deep=False)
+        # A view of its own, so that what one user loads or changes does not reach another.
+        return self._variables[name].isel(member=slice(None))
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._variables)

@@ -56,6 +56,8 @@ class _LazyFields(BackendArray):
         return self
 
     def __getitem__(self, key: indexing.ExplicitIndexer) -> NDArray[Any]:
+        if not isinstance(key, indexing.VectorizedIndexer):
+            return self._select(key.tuple)
         support = indexing.IndexingSupport.OUTER
         return indexing.explicit_indexing_adapter(key, self.shape, support, self._select)
 

@@ -8,11 +8,17 @@ MAX_FILES = 100_000
 MAX_POINTS = 50_000_000  # in one 2D field; ECMWF's 9 km grid has 13 million
 MAX_FIELDS = 10_000_000  # members × times × levels, over all variables
 MAX_UNPACKED_BYTES = 2**30  # of anything that has to be decompressed in one piece
+MAX_EXPANSION = 200  # of an archive past 64 MB; forecasts seldom shrink to less than a tenth
 
 
 def check_points(count: int) -> None:
     if count > MAX_POINTS:
         raise DataError(f"its grid claims {count:,} points, past the limit of {MAX_POINTS:,}")
+
+
+def check_axis(length: int, name: str) -> None:
+    if length > MAX_POINTS:
+        raise DataError(f"{name} claims an axis of {length:,}, past the limit of {MAX_POINTS:,}")
 
 
 def check_fields(count: int) -> None:

@@ -31,9 +31,9 @@ def open_ensemble(
     source: Source,
     *,
     run: str | int | dt.date | np.datetime64 | None = None,
-    member_dim: str | None = None,
-    time_dim: str | None = None,
-    level_dim: str | None = None,
+    member_dim: str | int | None = None,
+    time_dim: str | int | None = None,
+    level_dim: str | int | None = None,
     member_pattern: str | None = None,
     lagged: bool | None = None,
     crs: str | None = None,
@@ -46,7 +46,8 @@ def open_ensemble(
     Args:
         source: A file, a folder, a glob, a list of these, an `xarray.Dataset`, or ``"demo:NAME"``.
         run: The start to open, such as ``"2024-01-31T12"``; else the newest complete one.
-        member_dim, time_dim, level_dim: The dimensions for these, where their names do not tell.
+        member_dim, time_dim, level_dim: The dimensions for these, where their names do not tell;
+            in a NumPy file, the numbers of the axes.
         member_pattern: Where a file's path names its member, such as ``"run_{member}/*.nc"``.
         lagged: True makes all starts members of one ensemble; False makes each a run.
         crs: The map projection of x and y where the file states none, such as ``"EPSG:27700"``.
@@ -60,16 +61,16 @@ def open_ensemble(
     >>> dict(open_ensemble(dataset)["t"].sizes)
     {'member': 3, 'y': 2, 'x': 4}
     """
-    run = None if run is None else str(run)
+    run, member_dim, time_dim, level_dim = (
+        None if hint is None else str(hint) for hint in (run, member_dim, time_dim, level_dim)
+    )
     hints = Hints(run, member_dim, time_dim, level_dim, member_pattern, lagged, crs, grid_winds)
     if isinstance(source, list | tuple) and len(source) == 1:
         source = source[0]
     if isinstance(source, str) and source.startswith("demo:"):
         from .demos import open_demo
 
-        ensemble = open_demo(source.removeprefix("demo:"))
-        if not isinstance(ensemble, Ensemble):
-            raise DataError(f"{source}: this demo holds no fields on a grid")
+        ensemble = open_demo(source.removeprefix("demo:"), "ensemble")
     elif isinstance(source, xr.Dataset | xr.DataArray):
         ensemble = _open_dataset(source, hints)
     else:

@@ -1,4 +1,4 @@
-"""What every reader hands over: 2D fields, each labelled with its variable, member, time and level."""
+"""What every reader hands over: 2D fields, labelled with variable, member, time and level."""
 
 from __future__ import annotations
 
@@ -39,7 +39,7 @@ class LevelType(NamedTuple):
 
 
 class Clock(NamedTuple):
-    """What `time` counts: a date, the lead from an unknown start, or a number in the file's units."""
+    """What `time` counts: a date, the lead from an unknown start, or a plain number."""
 
     kind: Literal["date", "lead", "number"] = "date"
     units: str = ""

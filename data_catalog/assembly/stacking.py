@@ -21,7 +21,7 @@ from .fields import Batch, Inventory, date_text, listed
 from .members import in_order
 from .variables import SINCE_START, Variable, unique_names
 
-_THREADS = min(8, os.cpu_count() or 1)
+_MOST_THREADS = 8
 _POINTS_WORTH_THREADS = 500_000
 _NANOSECOND_RANGE = 9e9  # seconds either side of 1970
 
@@ -40,7 +40,7 @@ class _Stack:
         batch, position = self.batch[np.ix_(*chosen)], self.position[np.ix_(*chosen)].ravel()
         out = np.empty((batch.size, *self.shape), self.dtype)
         out[batch.ravel() < 0] = np.nan
-        threads = _THREADS if out.size >= _POINTS_WORTH_THREADS else 1
+        threads = _threads() if out.size >= _POINTS_WORTH_THREADS else 1
         jobs = []
         for number in np.unique(batch[batch >= 0]):
             places = np.flatnonzero(batch == number)
@@ -56,6 +56,11 @@ class _Stack:
         else:
             list(map(read, jobs))
         return out.reshape(*batch.shape, *self.shape)
+
+
+def _threads() -> int:
+    chosen = os.environ.get("ENSEMBLESCOPE_THREADS", "")
+    return min(_MOST_THREADS, (int(chosen) if chosen.isdecimal() else 0) or os.cpu_count() or 1)
 
 
 def stack_variables(inventory: Inventory) -> dict[str, xr.DataArray]:

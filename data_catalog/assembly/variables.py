@@ -142,7 +142,7 @@ def _period_name(seconds: float) -> str:
 
 
 def _by_layer(rows: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    """Split layers that share a bound (0-1 km, 0-3 km); stacked layers are levels of one variable."""
+    """Split layers that share a bound (0-1 km, 0-3 km). Stacked ones are levels."""
     if rows.bottom.isna().all():
         return {"": rows}
     layers = rows.groupby(["level", "bottom"], dropna=False)

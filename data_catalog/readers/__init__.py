@@ -17,6 +17,7 @@ READERS = {
     "zarr": "zarr_stores",
     "numpy": "numpy_files",
     "vtk": "vtk_images",
+    "archive": "archives",
 }
 
 
@@ -29,7 +30,7 @@ class Context:
 
 
 def read_file(path: Path, context: Context) -> Findings:
-    """The fields of one file. Its `DataError` gives the cause, and leaves naming it to the caller."""
+    """The fields of one file. Its `DataError` gives the cause; the caller names the file."""
     try:
         kind = format_of(path)
         if kind not in READERS:

@@ -10,14 +10,16 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+import netCDF4
 import xarray as xr
+from xarray.backends import CachingFileManager, NetCDF4DataStore
 
 from ..assembly.fields import Findings
 from ..errors import DataError
 from ..files import Stamp
-from ..limits import MAX_POINTS, check_unpacked
+from ..limits import check_axis, check_unpacked
 from . import Context
-from .cf import read_dataset
+from .cf import UNDECODED, read_dataset
 from .netcdf_classic import check_complete
 
 # The NetCDF library is not thread-safe, not even across files.
@@ -49,14 +51,15 @@ def _read_groups(path: Path, stamp: Stamp, groups: list[str], context: Context) 
     problems = []
     if len(groups) > 1:
         context = Context(context.hints, [*context.paths, *(path / g[1:] for g in groups)])
-    with contextlib.ExitStack() as opened:
+    with contextlib.closing(CachingFileManager(netCDF4.Dataset, str(path), mode="r")) as file:
+        guard = functools.partial(_reading, file, path, stamp)
 
         @functools.cache
         def group_at(name: str) -> xr.Dataset:
-            return opened.enter_context(_open(path, name))
+            return xr.open_dataset(NetCDF4DataStore(file, group=name, mode="r"), **UNDECODED)
 
         for group in groups:
-            dataset = stored = group_at(group)
+            dataset = group_at(group)
             for parent in Path(group).parents:
                 # Groups use their parents' coordinates.
                 inherited = {
@@ -65,7 +68,6 @@ def _read_groups(path: Path, stamp: Stamp, groups: list[str], context: Context) 
                     if name in dataset.dims and name not in dataset.variables
                 }
                 dataset = dataset.assign_coords(inherited)
-            guard = functools.partial(_reading, stored, path, stamp)
             try:
                 own = read_dataset(dataset, path / group[1:], context, guard)
             except DataError as error:
@@ -81,28 +83,14 @@ def _read_groups(path: Path, stamp: Stamp, groups: list[str], context: Context) 
     return findings
 
 
-def _open(path: Path, group: str) -> xr.Dataset:
-    return xr.open_dataset(
-        path,
-        engine="netcdf4",
-        group=None if group == "/" else group,
-        cache=False,
-        mask_and_scale=False,
-        decode_times=False,
-        decode_timedelta=False,
-        decode_coords=False,
-        create_default_indexes=False,
-    )
-
-
 @contextlib.contextmanager
-def _reading(dataset: xr.Dataset, path: Path, stamp: Stamp) -> Iterator[None]:
+def _reading(file: CachingFileManager, path: Path, stamp: Stamp) -> Iterator[None]:
     # xarray opens the file again when its values are asked for.
     with _LIBRARY, stamp.reading(path):
         try:
             yield
         finally:
-            dataset.close()
+            file.close()
 
 
 def _checked_groups(path: Path) -> list[str]:
@@ -124,7 +112,6 @@ def _checked_groups(path: Path) -> list[str]:
                 check_unpacked(
                     math.prod(item.chunks or ()) * item.dtype.itemsize, f"a chunk of {name}"
                 )
-                if max(item.shape or (0,), default=0) > MAX_POINTS:
-                    raise DataError(f"{name} claims {item.shape}, past the limit of {MAX_POINTS:,}")
+                check_axis(max(item.shape or (0,)), name)
                 groups[item.parent.name] = None
     return list(groups) or ["/"]

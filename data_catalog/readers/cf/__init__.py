@@ -1,4 +1,4 @@
-"""Labelled arrays, as NetCDF, Zarr and xarray hold them: by the CF conventions, or by usual names."""
+"""Labelled arrays of NetCDF, Zarr and xarray, read by the CF conventions or by usual names."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ import math
 import re
 from collections import defaultdict
 from pathlib import Path
+from typing import Any
 
 import xarray as xr
 
@@ -20,6 +21,19 @@ from .coordinates import Coordinates, coordinate_roles, listed_coordinates
 from .member_names import members_in_names
 from .space import NoGrid, find_space
 from .values import BlockReader, Guard, is_wide
+
+# How readers open a file with xarray: lazily, and with all decoding left to this package.
+UNDECODED: dict[str, Any] = dict.fromkeys(
+    (
+        "cache",
+        "mask_and_scale",
+        "decode_times",
+        "decode_timedelta",
+        "decode_coords",
+        "create_default_indexes",
+    ),
+    False,
+)
 
 _ALONG_THE_GRID = re.compile(r"^(grid_\w+ward_wind|[xy]_wind|sea_water_[xy]_velocity)$")
 

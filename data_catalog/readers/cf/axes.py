@@ -30,7 +30,7 @@ class Axes:
 
 
 def find_axes(coordinates: Coordinates, leading: list[str], alone: bool, notes: list[str]) -> Axes:
-    """`alone` says that the members can only be inside this variable, not in other files or names."""
+    """`alone` says that members can only be inside this variable, not in other files or names."""
     roles = _roles(coordinates, leading, alone, notes)
     axes = Axes()
     _add_members(axes, coordinates, roles, notes)

@@ -21,15 +21,16 @@ _STANDARD_NAMES = {
 }
 # Matched in lower case, without separators and without a number at the end (time1, lat_0).
 _NAMES = {
-    "member": r"(ens|ensemble|eps)?(member|mem|mbr|number|num)s?(id|index|number)?|n?(ens|ensembles?)"
-    r"|reali[sz]ations?|perturbation(number)?|pert|samples?|draws?|models?|sourceid|variantlabel"
-    r"|scenarios?|experiments?|simulations?|sims?|replicates?|trials?|runs?|runid|nmembers?|e|m",
+    "member": r"(ens|ensemble|eps)?(member|mem|mbr|number|num)s?(id|index|number)?"
+    r"|n?(ens|ensembles?)|reali[sz]ations?|perturbation(number)?|pert|samples?|draws?|models?"
+    r"|sourceid|variantlabel|scenarios?|experiments?|simulations?|sims?|replicates?|trials?"
+    r"|runs?|runid|nmembers?|e|m",
     "start": r"(forecast)?ref(erence)?(time|date)|init(ial|ialization|ialisation)?(time|date)?"
     r"|start(time|date)?|(base|analysis|issue|run|indexing)(time|date)|hdate|s",
     "lead": r"(forecast|fcst)?(steps?|leads?|leadtime|period)|(forecast|fcst|f)(hour|hr|month)"
     r"|predictiontimedelta|tau|l",
-    "time": r"(valid|x|ocean)?times?|timecounter|timesteps?|t|nt|dates?|datetime|years?|months?|days?"
-    r"|frames?",
+    "time": r"(valid|x|ocean)?times?|timecounter|timesteps?|t|nt|dates?|datetime"
+    r"|years?|months?|days?|frames?",
     "level": r"(p|model|pressure|n|z|vertical)?(lev|level|lvl|layer)s?|pres|pressure|isobaric\w*"
     r"|height\w*|alt|altitude|depth\w*|hybrid|sigma|theta|bottomtop(stag)?|srho|zt|lv[a-z]+|n?z|k",
     "latitude": r"(nav|x|t|u|geo|c|g\d|grid)?lat(itude)?s?(rho|u|v|m)?",

@@ -118,7 +118,7 @@ def _place(
 
 
 def _agree(projected: Placement, stated: Placement) -> bool:
-    """Whether the projection leads to the file's own latitudes and longitudes. If not, those win."""
+    """Whether the projection leads to the file's own latitudes and longitudes. If not, they win."""
     for name in ("latitude", "longitude"):
         theirs = stated.geometry.coords[name]
         if theirs.ndim < 2:

@@ -47,8 +47,10 @@ def read(path: Path, context: Context) -> Findings:
     columns: dict[str, Any] = dict(zip(_NUMBERS, numbers.T, strict=True)) | {
         "quantity": quantity[of_field],
         "member": codes(((field[1], origins[field[0]]) for field in fields), members),
-        "wide": np.array([field[2] for field in fields], bool),
+        "wide": np.array([field[3] for field in fields], bool),
     }
+    leads = np.array([field[2] for field in fields], np.float64)
+    columns["time"] = np.where(np.isnan(leads), columns["time"], columns["start"] + leads)
     decoder = _Decoder(path, stamp, fields, headers, layouts)
     found = [Member(*member) for member in members]
     findings.batches = [Batch(path, len(fields), list(quantities), found, columns, decoder, True)]
@@ -103,7 +105,7 @@ class _Decoder:
     def _decode(self, field: list[int], read_bytes: Bytes, target: NDArray[Any]) -> None:
         from .library import opened
 
-        content = message_of(read_bytes, tuple(zip(field[3::2], field[4::2], strict=True)))
+        content = message_of(read_bytes, tuple(zip(field[4::2], field[5::2], strict=True)))
         self.stamp.check(self.path)  # ecCodes may abort on bytes that are not a message
         with opened(content) as message:
             values = message.values()

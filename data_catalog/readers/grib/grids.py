@@ -93,10 +93,21 @@ class Layout:
         rows = np.split(values, np.cumsum(grid["counts"])[:-1])
         for target, row, west, step in zip(out, rows, grid["wests"], grid["steps"], strict=True):
             places = np.round((longitudes - west) / step, 6)
-            if grid["global"]:
-                places, row = places % len(row), np.append(row, row[0])
-            target[:] = np.interp(places if smooth else places.round(), np.arange(len(row)), row)
+            places = places % len(row) if grid["global"] else places.clip(0, len(row) - 1)
+            padded = np.pad(row, (1, 3), "wrap" if grid["global"] else "edge")
+            target[:] = _cubic(padded, places) if smooth else padded[1:][places.round().astype(int)]
         return out
+
+
+def _cubic(padded: Floats, places: Floats) -> Floats:
+    """Catmull-Rom, held between the two nearest values: a straight line would flatten peaks, and a
+    free cubic would make rain negative. Beside a missing value it is the nearest value."""
+    cell = places.astype(int)
+    t = places - cell
+    a, b, c, d = (padded[shift:][cell] for shift in range(4))
+    curve = b + t / 2 * (c - a + t * (2 * a - 5 * b + 4 * c - d + t * (3 * (b - c) + d - a)))
+    held = np.minimum(np.maximum(curve, np.minimum(b, c)), np.maximum(b, c))
+    return np.where(np.isnan(held), np.where(t < 0.5, b, c), held)
 
 
 @functools.lru_cache(maxsize=32)

@@ -22,9 +22,8 @@ _NCEP_PARAMETERS = {
     (129, 212): ("refc", "Composite radar reflectivity", "dBZ"),
 }
 # In GRIB 1 ECMWF marks these as instantaneous, though they add up from the start.
-_ECMWF_TOTALS = frozenset(
-    "tp cp lsp sf csf lsf e pev ro sro ssro es smlt sund ssr str tsr ttr ssrd strd tisr ssrc strc "
-    "tsrc ttrc sshf slhf ewss nsss fdir cdir uvb".split()
+_ECMWF_TOTALS = re.compile(
+    "tp|cp|lsp|[cl]?sf|e|pev|s{0,2}ro|es|smlt|sund|[st][st]rc?|s[st]rd|tisr|s[sl]hf|(ew|ns)ss"
 )
 _REANALYSES = frozenset(("ea", "ei", "e4", "er", "ep", "e2", "e6", "l5", "rr", "ur"))
 # Statistics of a whole ensemble, which must not pass for a member.
@@ -58,6 +57,9 @@ _LEVELS = {
     "soilLayer": ("", "soil layer", "down"),
 }
 
+# ecCodes searches its tables anew for each of a parameter's names, a millisecond each time.
+_names: dict[tuple[int, int, int], tuple[str, str, str, str, str]] = {}
+
 
 def describe(message: Message) -> Header:
     """All but the grid. `what` is the same for all fields of a variable."""
@@ -75,7 +77,7 @@ def describe(message: Message) -> Header:
     statistic = message.get("stepType", str, "instant")
     if statistic != "instant":
         period = _period(message)
-    elif name in _ECMWF_TOTALS and message.get("centre", int) == _ECMWF:
+    elif _ECMWF_TOTALS.fullmatch(name) and message.get("centre", int) == _ECMWF:
         statistic, period = "accum", time - start
     else:
         statistic, period = "", None
@@ -105,10 +107,15 @@ def _parameter(message: Message) -> tuple[str, str, str, str, str]:
     else:
         keys = ("discipline", "parameterCategory", "parameterNumber")
         numbers, local = tuple(message.get(key, int) for key in keys), False
-    name = None if local else message.get("cfVarName", str) or message.get("shortName", str)
-    if name:
-        described = (message.get(key, str, "") for key in ("name", "units", "cfName", "paramId"))
-        return (name, *described)  # type: ignore[return-value]
+    if not local and (identifier := message.get("paramId", int)):
+        key = identifier, message.get("centre", int), message.get("edition", int)
+        if key not in _names:
+            name = message.get("cfVarName", str) or message.get("shortName", str, f"p{identifier}")
+            long_name, units, standard = (
+                message.get(k, str, "") for k in ("name", "units", "cfName")
+            )
+            _names[key] = name, long_name, units, standard, str(identifier)
+        return _names[key]
     code = ".".join(map(str, numbers))
     unknown = ("param_" + code.replace(".", "_"), f"GRIB parameter {code}", "")
     return (*_NCEP_PARAMETERS.get(numbers, unknown), "", code)  # type: ignore[arg-type]

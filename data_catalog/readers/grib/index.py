@@ -10,7 +10,7 @@ import os
 import tempfile
 import time
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import platformdirs
 import xxhash
@@ -20,7 +20,8 @@ from .grids import describe_grid
 from .headers import Header, describe
 from .messages import Bytes, Field, message_of, scan
 
-# "grids" (each as JSON), "headers", and "fields": [header, member, wide, offset, length, ...].
+# "grids" (each as JSON), "headers", and "fields": [header, member, lead, wide, offset, length...].
+# A field's lead, where it has one, overrules its header's time.
 Index = dict[str, Any]
 
 FORMAT = 1
@@ -29,7 +30,18 @@ MAX_BYTES = 256 * 2**20
 SETTLING_SECONDS = 2.0
 
 _MOST_REMEMBERED = 50_000
-_headers: dict[tuple[bytes, bool], tuple[Header, str]] = {}
+_ANY_LEAD = -1
+
+
+class _Key(NamedTuple):
+    """The messages that share a description."""
+
+    header: bytes
+    any_member: bool
+    lead: int | None
+
+
+_headers: dict[_Key, tuple[Header, str]] = {}
 _grids: dict[str, str] = {}
 _bytes_since_pruning = MAX_BYTES
 
@@ -55,42 +67,42 @@ def index_of(path: Path, stamp: Stamp, read: Bytes) -> Index:
 def _build(read: Bytes, size: int) -> Index:
     grids: dict[str, int] = {}
     headers: list[Header] = []
-    places: dict[tuple[bytes, bool], int] = {}
+    places: dict[_Key, int] = {}
     fields = []
     for field in scan(read, size):
-        key, (header, grid), member = _described(field, read)
+        key, (header, grid) = _described(field, read)
         if key not in places:
             places[key] = len(headers)
             headers.append(header | {"grid": grids.setdefault(grid, len(grids))})
+        member = field.member if key.any_member else header["member"]
+        lead = field.lead if key.lead == _ANY_LEAD else None
         spans = [number for span in field.spans for number in span]
-        fields.append([places[key], member, int(field.wide), *spans])
+        fields.append([places[key], member, lead, int(field.wide), *spans])
     return {"grids": list(grids), "headers": headers, "fields": fields}
 
 
-def _described(
-    field: Field, read: Bytes
-) -> tuple[tuple[bytes, bool], tuple[Header, str], int | None]:
-    """A field's header and grid, the key that they are remembered under, and its member.
+def _described(field: Field, read: Bytes) -> tuple[_Key, tuple[Header, str]]:
+    """A field's header and grid, and the key that they are remembered under.
 
-    ecCodes takes milliseconds to describe a message, but those of an ensemble differ in one byte.
-    Once it has confirmed that this byte is the member, the other members need no ecCodes.
+    ecCodes takes milliseconds to describe a message, but most of an ensemble's differ only in the
+    member and the lead. Once it has confirmed how we read these two, the others need no ecCodes.
     """
-    own = field.header, False
-    at = field.member_at
-    if at is not None and (member := field.header[at]) not in (0, 255):
-        shared = field.header[:at] + field.header[at + 1 :], True
-        if (known := _headers.get(shared)) is not None:
-            return shared, known, member
-    else:
-        shared, member = own, -1
-    if (known := _headers.get(own)) is None:
-        known = _ask_eccodes(message_of(read, field.spans))
-    key = shared if known[0]["member"] == member else own
+    headers = {False: field.header}
+    if (at := field.member_at) is not None and field.member not in (0, 255):
+        headers = {True: field.header[:at] + field.header[at + 1 :]} | headers
+    for any_member, content in headers.items():
+        for lead in (_ANY_LEAD, field.lead):
+            if known := _headers.get(key := _Key(content, any_member, lead)):
+                return key, known
+    header, _ = known = _ask_eccodes(message_of(read, field.spans))
+    start, _, valid, period, *_ = header["numbers"]
+    any_member = True in headers and header["member"] == field.member
+    lead = _ANY_LEAD if period is None and valid - start == field.lead else field.lead
     if len(_headers) > _MOST_REMEMBERED:
         _headers.clear()
         _grids.clear()
-    _headers[key] = known
-    return key, known, known[0]["member"]
+    _headers[key := _Key(headers[any_member], any_member, lead)] = known
+    return key, known
 
 
 def _ask_eccodes(content: bytes) -> tuple[Header, str]:

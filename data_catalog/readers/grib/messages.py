@@ -19,15 +19,22 @@ _END = b"7777"
 _SEARCH_BYTES = 2**20
 _SAME_BITMAP = 254
 _MEMBER_TEMPLATES = (1, 11)
+_INSTANT_TEMPLATES = (0, 1)
+_TIME_UNITS = {0: 60, 1: 3600, 2: 86400, 10: 3 * 3600, 11: 6 * 3600, 12: 12 * 3600}
 
 
 class Field(NamedTuple):
     """One field of a message, which in GRIB 2 may hold several."""
 
     spans: tuple[Span, ...]  # the pieces of the file that make a message of it alone
-    header: bytes  # all that describes it
+    header: bytes  # all else that describes it
+    lead: int | None  # in seconds; None where it is left in the header, as that of a period is
     member_at: int | None  # the byte of `header` that is its member's number, in the usual layouts
     wide: bool  # packed more finely than single precision
+
+    @property
+    def member(self) -> int | None:
+        return None if self.member_at is None else self.header[self.member_at]
 
 
 class Damaged(DataError):
@@ -35,7 +42,7 @@ class Damaged(DataError):
 
 
 def scan(read: Bytes, size: int) -> Iterator[Field]:
-    """The fields of a file, from its section headers alone. Bytes between messages are passed over."""
+    """The fields of a file, from its headers alone. Bytes between messages are passed over."""
     offset, count = 0, 0
     while (found := _next_message(read, offset, size)) is not None:
         count += 1
@@ -103,9 +110,13 @@ def _grib1(read: Bytes, start: int, size: int) -> tuple[int, list[Field]]:
         raise Damaged("damaged")
     flags, scale, reference, bits = struct.unpack(">BHIB", read(offset + 3, 8))
     lowest = (reference & 0xFFFFFF) * 16.0 ** ((reference >> 24 & 0x7F) - 70)  # an IBM float
+    # For an instant the lead takes one byte, or with time range indicator 10, two.
+    product, lead = _without_lead(product, {0: 1, 10: 2}.get(product[20], 0))
     header = product + grid + bytes([flags & 0xF0])
     member_at = 49 if len(product) > 50 else None
-    return length, [Field(((start, length),), header, member_at, _is_wide(lowest, scale, bits))]
+    return length, [
+        Field(((start, length),), header, lead, member_at, _is_wide(lowest, scale, bits))
+    ]
 
 
 def _grib2(read: Bytes, start: int, size: int) -> tuple[int, list[Field]]:
@@ -153,9 +164,21 @@ def _grib2_field(indicator: bytes, content: dict[int, bytes], spans: tuple[Span,
     else:
         lowest, scale, _, bits = struct.unpack_from(">fHHB", packing, 11)
         wide = _is_wide(lowest, scale, bits)
-    has_member = int.from_bytes(product[7:9]) in _MEMBER_TEMPLATES and len(product) > 35
+    kind = int.from_bytes(product[7:9])
+    has_member = kind in _MEMBER_TEMPLATES and len(product) > 35
+    product, lead = _without_lead(
+        product, 4 if kind in _INSTANT_TEMPLATES and product[18] < 128 else 0
+    )
     header = b"".join([product, indicator[:8], content[1], content.get(2, b""), content[3]])
-    return Field(spans, header, 35 if has_member else None, wide)
+    return Field(spans, header, lead, 35 if has_member else None, wide)
+
+
+def _without_lead(product: bytes, length: int) -> tuple[bytes, int | None]:
+    """In both editions the lead follows its unit, in the 18th byte of the product's section."""
+    if not length or product[17] not in _TIME_UNITS:
+        return product, None
+    lead = int.from_bytes(product[18 : 18 + length]) * _TIME_UNITS[product[17]]
+    return product[:18] + bytes(length) + product[18 + length :], lead
 
 
 def _is_wide(lowest: float, binary_scale: int, bits: int) -> bool:
