@@ -16,6 +16,7 @@ from .page.page import Page
 from .visit import Visit
 
 _MOST_KEYS = 200  # of a link
+_HEAD_START = 0.7  # seconds for which a page may be held back, to arrive with its pictures
 
 
 @functools.cache
@@ -36,6 +37,8 @@ def visitor_page(sources: Sequence[str] = ()) -> Any:
     query = {key: values[-1].decode(errors="replace") for key, values in arguments if values}
     loop = DocumentLoop(document)
     page = Page(Visit(catalog_of(tuple(sources))), loop, query, upload_limit())
+
+    loop.head_start(lambda: page.idle, _HEAD_START)
 
     def leave(_context: Any) -> None:
         page.close()

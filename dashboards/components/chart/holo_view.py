@@ -7,7 +7,7 @@ from typing import Any
 import panel as pn
 
 from dashboards import colours
-from dashboards.components.drawing.canvas import FONT
+from dashboards.components.drawing.canvas import FONT, isolated
 from dashboards.components.view import View
 
 from .picture import HoloPicture
@@ -26,8 +26,9 @@ class HoloView(View):
 
     def __init__(self) -> None:
         super().__init__()
+        self._plot: Any = None
         self._pane = pn.pane.Bokeh(sizing_mode="stretch_both", margin=0, styles={"min-height": "0"})
-        self.param.watch(lambda _: self._apply_theme(self._pane.object), "dark")
+        self.param.watch(lambda _: self._apply_theme(self._plot), "dark")
 
     def __panel__(self) -> Any:
         return self._pane
@@ -39,7 +40,7 @@ class HoloView(View):
         plot.update(sizing_mode="stretch_both", output_backend="canvas", min_border_right=14)
         plot.toolbar.update(active_drag=None, active_scroll=None)
         self._apply_theme(plot)
-        self._pane.object = plot
+        self._plot, self._pane.object = plot, isolated(plot)
 
     def _apply_theme(self, plot: Any) -> None:
         if plot is None:

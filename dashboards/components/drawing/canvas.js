@@ -24,7 +24,7 @@ const GESTURES = {
     if (pan) pan.active = true;
   },
   mousemove(canvas, event) {
-    if (canvas.state.held < 0) approach(canvas, event);
+    if (canvas.sources.handles && canvas.state.held < 0) approach(canvas, event);
     readOut(canvas, event);
   },
   mouseleave: (canvas) => readOut(canvas, null),
@@ -66,7 +66,7 @@ function tellWindow(canvas) {
 
 function refresh(canvas) {
   const { axes, sources, mapper, scales, state } = canvas;
-  const palette = sources.shading.data.palette[0];
+  const palette = sources.shading?.data.palette[0];
   if (palette && palette !== state.palette) mapper.palette = (state.palette = palette).split(" ");
 
   const wanted = JSON.stringify(axes);
@@ -139,8 +139,8 @@ function readOut(canvas, event) {
     const degrees = (at, sides) => `${Math.abs(at).toFixed(1)}°${sides[+(at >= 0)]}`;
     parts.push(`${degrees(event.y, "SN")} ${degrees(east, "WE")}`);
   }
-  const shading = sources.shading.data;
-  if (event && shading.image.length && shading.step[0]) {
+  const shading = sources.shading?.data;
+  if (event && shading?.image.length && shading.step[0]) {
     const [rows, columns] = shading.image[0].shape;
     const column = Math.floor(((event.x - shading.x[0]) / shading.dw[0]) * columns);
     const row = Math.floor(((event.y - shading.y[0]) / shading.dh[0]) * rows);

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import panel as pn
@@ -19,8 +19,15 @@ from dashboards.state import SharedState
 
 from .columns import Columns, Frame, empty_frame, hovered_rows
 
+_HOVERED = ("handles", "marks", "lines", "cells", "areas")
 FONT = "system-ui, sans-serif"
 _SCRIPT = Path(__file__).with_name("canvas.js").read_text(encoding="utf-8")
+
+
+def isolated(plot: Any) -> Any:
+    """A plot that lays itself out alone. In a Bokeh layout, any change lays out every plot anew."""
+    fills = {"position": "absolute", "inset": "0"}
+    return models.Column(models.Pane(elements=[plot], styles=fills), sizing_mode="stretch_both")
 
 
 class Scene(param.Parameterized):
@@ -40,11 +47,16 @@ class CanvasView(View):
 
     tapped = param.Parameter(None, doc="The (x, y) of the last click. Fires on repeats too.")
 
+    #: The sources that this kind of canvas does not draw.
+    unused: ClassVar[tuple[str, ...]] = ()
+
     def __init__(self, shared: SharedState, jobs: Jobs, *tools: Any, **plot_options: Any) -> None:
         super().__init__()
+        unselected = {"selected": models.Selection(), "selection_policy": models.UnionRenderers()}
         self.sources = {
-            name: models.ColumnDataSource(columns, name=name, syncable=False)
+            name: models.ColumnDataSource(columns, name=name, **unselected)
             for name, columns in empty_frame().items()
+            if name not in self.unused
         }
         self.plot = models.Plot(
             x_range=models.Range1d(0, 1),
@@ -61,12 +73,13 @@ class CanvasView(View):
         self._add_glyphs()
         self._add_axes()
         self._add_script()
+        for model in self.plot.references():  # sizes, ranges and ticks are the browser's own affair
+            model.syncable = model is self._report
         self.param.watch(self._apply_theme, "dark")
         self._apply_theme()
         self._pane = pn.pane.Bokeh(
-            self.plot, sizing_mode="stretch_both", margin=0, autodispatch=False
+            isolated(self.plot), sizing_mode="stretch_both", margin=0, autodispatch=False
         )
-        self._pane.styles = {"min-height": "0", "min-width": "0"}
         jobs.follow(self.scene, self._frame, self._send_frame)
         jobs.follow(self.scene, _hovered, self._send)
 
@@ -131,16 +144,17 @@ class CanvasView(View):
             ),
         }  # fmt: skip
         makers = {name: make for names, make in glyphs.items() for name in names}
+        everything = models.AllIndices()
         self._renderers = {
-            name: self.plot.add_glyph(source, makers[name]())
+            name: self.plot.add_glyph(
+                source, makers[name](), view=models.CDSView(filter=everything)
+            )
             for name, source in self.sources.items()
             if name in makers
         }
         self.plot.add_tools(
             models.HoverTool(
-                renderers=[
-                    self._renderers[n] for n in ("handles", "marks", "lines", "cells", "areas")
-                ],
+                renderers=[self._renderers[n] for n in _HOVERED if n in self._renderers],
                 tooltips="<div style='white-space: pre-line'>@hover</div>",
                 filters={
                     "@hover": models.CustomJS(
@@ -170,7 +184,7 @@ class CanvasView(View):
 
     def _add_script(self) -> None:
         # The browser writes gestures into this model's tags: the one channel back to Python.
-        report = models.CustomJS(code="")
+        report = self._report = models.CustomJS(code="")
         report.on_change("tags", lambda _attribute, _old, tags: self._receive(tags))
         texts = "return axes.data.texts[row][axes.data.ticks[row].indexOf(tick)] ?? ''"
         degrees = """const east = ((tick + 180) % 360 + 360) % 360 - 180, at = row ? tick : east
@@ -201,7 +215,7 @@ class CanvasView(View):
         )
         for size in ("inner_width", "inner_height"):
             self.plot.js_on_change(size, script)
-        for name in ("axes", "shading"):
+        for name in {"axes", "shading"} - set(self.unused):
             self.sources[name].js_on_change("data", script)
         for event in (
             events.Tap, events.MouseMove, events.MouseLeave, events.PanStart, events.Pan,

@@ -31,6 +31,8 @@ class MapView(CanvasView):
 
     dragged = param.Parameter(None, doc="(index, place) of a handle, again and again as it moves.")
 
+    unused = ("cells",)
+
     def __init__(self, shared: SharedState, jobs: Jobs) -> None:
         pan = models.PanTool(description="Pan")
         zoom = models.WheelZoomTool(zoom_on_axis=False, visible=False)
