@@ -23,7 +23,7 @@ from ..backend import in_parallel, threads
 from ._fast import multiply_axes
 from ._lattice import Lattice
 from ._patches import Patches, place
-from ._quadrature import BINS_AN_E_FOLD, Depositor, count_distances, gauss_rules
+from ._quadrature import BINS_AN_E_FOLD, SUMMED, Depositor, count_distances, gauss_rules
 from ._surfaces import Surfaces
 from ._windows import spline_window
 
@@ -88,13 +88,12 @@ def _minimum(sigmas: NDArray[Any], scores: NDArray[Any]) -> float:
 
 def _scores(surfaces: Surfaces, lattice: Lattice, sigmas: NDArray[Any]) -> NDArray[np.float64]:
     """The score at each bandwidth, with the lattice's cell as the unit of length."""
-    # Errors of quadrature cancel in these sums over all space, so a coarser rule will do.
-    resolved = np.full(surfaces.ndim, 2.5 * sigmas[0])
+    resolved = np.full(surfaces.ndim, 1.2 * sigmas[0])
     patches = place(surfaces, lattice, resolved)
     total = len(surfaces.elements)  # the area of all patches
     others = 1 / (1 - surfaces.areas / surfaces.areas.sum())  # A / (A − A_i)
     weighted = replace(patches, area=patches.area * others.astype(np.float32)[patches.member])
-    depositor = Depositor([spline_window()] * surfaces.ndim, resolved)
+    depositor = Depositor([spline_window()] * surfaces.ndim, resolved, SUMMED)
     fields = [depositor.together(each, lattice.shape) for each in (patches, weighted)]
 
     scores = np.empty(len(sigmas))

@@ -17,6 +17,7 @@ def _deposit(
     mass: Any,
     layer: Any,
     sigma: Any,
+    spare: Any,
     rules: Any,
     weights: Any,
     taps: Any,
@@ -29,11 +30,11 @@ def _deposit(
         return
     _, depth, height, padded = out.shape
     apex, a, b, base, longest = sweep(corners, patch, (sigma[0], sigma[1], sigma[2]))
-    rows = order_for(longest) if corners.shape[1] == 3 else 0
+    rows = order_for(longest, spare) if corners.shape[1] == 3 else 0
     for row in range(max(rows, 1)):
         down, row_mass = rules[ACROSS, rows, row, 0], rules[ACROSS, rows, row, 1] * mass[patch]
         left, right = between(apex, a, down), between(apex, b, down)
-        nodes = order_for(down * base)
+        nodes = order_for(down * base, spare)
         for node in range(nodes):
             x, y, z = between(left, right, rules[ALONG, nodes, node, 0])
             share = rules[ALONG, nodes, node, 1] * row_mass
@@ -76,7 +77,7 @@ def accumulate(*arguments: Any) -> None:
 def _launch(launcher: Any, blocks: int, *arguments: Any) -> None:
     """Run a launcher, and bring back its last argument."""
     if blocks:
-        on_device = [cuda.to_device(argument) for argument in arguments]
+        on_device = [cuda.to_device(each) if each.ndim else each for each in arguments]
         launcher[blocks, _THREADS](*on_device)
         on_device[-1].copy_to_host(arguments[-1])
 
@@ -87,6 +88,7 @@ SIGNATURES = {
         float32[::1],
         int32[::1],
         float32[::1],
+        float32,
         float32[:, :, :, ::1],
         float32[:, :, ::1],
         int32[::1],

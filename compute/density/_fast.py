@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ._lattice import Lattice
 from ._patches import place
-from ._quadrature import Depositor
+from ._quadrature import POINTWISE, Depositor
 from ._surfaces import Surfaces
 from ._windows import gaussian, split_gaussian
 
@@ -32,7 +32,7 @@ def fast_density(
     lattice = Lattice.of(counts, grid.origin - margins * spacing, spacing)
 
     patches = place(surfaces, lattice, sigma / strides, members)
-    deposited = Depositor(windows, sigma / strides).together(patches, lattice.shape)
+    deposited = Depositor(windows, sigma / strides, POINTWISE).together(patches, lattice.shape)
     filters = [
         _filter(np.arange(count)[:, None] / stride + margin - np.arange(nodes), rest)
         for count, stride, margin, nodes, rest in zip(

@@ -25,6 +25,8 @@ Point: TypeAlias = tuple[float, float, float]
 
 MOST_NODES = 44  # enough for the longest patch
 ALONG, ACROSS = 0, 1
+# Spare nodes: for an error of 2e-4 at any point, and for sums over all space, where errors cancel.
+POINTWISE, SUMMED = np.float32(2.15), np.float32(1.5)
 BINS_AN_E_FOLD = 32  # of the squared distance
 
 
@@ -44,11 +46,11 @@ def gauss_rules() -> NDArray[np.float32]:
 
 
 @arithmetic
-def order_for(length: float) -> int:
-    """How many nodes integrate a Gaussian over ``length`` bandwidths to about 2e-4."""
+def order_for(length: float, spare: float) -> int:
+    """How many nodes integrate a Gaussian over ``length`` bandwidths: one each, and some spare."""
     if length < float32(0.06):
         return 1
-    return min(int(length + float32(2.15)), MOST_NODES)
+    return min(int(length + spare), MOST_NODES)
 
 
 @arithmetic
@@ -91,6 +93,7 @@ def _deposit(
     mass: Any,
     layer: Any,
     sigma: Any,
+    spare: Any,
     rules: Any,
     weights: Any,
     taps: Any,
@@ -102,11 +105,11 @@ def _deposit(
     start_i, start_j, start_k = int(start[0]), int(start[1]), start[2] - WIDTH
     for patch in range(len(mass)):
         apex, a, b, base, longest = sweep(corners, patch, (sigma[0], sigma[1], sigma[2]))
-        rows = order_for(longest) if corners.shape[1] == 3 else 0
+        rows = order_for(longest, spare) if corners.shape[1] == 3 else 0
         for row in range(max(rows, 1)):
             down, row_mass = rules[ACROSS, rows, row, 0], rules[ACROSS, rows, row, 1] * mass[patch]
             left, right = between(apex, a, down), between(apex, b, down)
-            nodes = order_for(down * base)
+            nodes = order_for(down * base, spare)
             for node in range(nodes):
                 x, y, z = between(left, right, rules[ALONG, nodes, node, 0])
                 share = rules[ALONG, nodes, node, 1] * row_mass
@@ -127,10 +130,11 @@ def _deposit(
 class Depositor:
     """Adds patches onto a lattice through a window an axis. ``sigma`` is in its cells."""
 
-    def __init__(self, windows: Sequence[Window], sigma: ArrayLike) -> None:
+    def __init__(self, windows: Sequence[Window], sigma: ArrayLike, spare: np.float32) -> None:
         windows = [*[FLAT] * (3 - len(windows)), *windows]
         self._settings = (
             in_3d(sigma, 1).astype(np.float32),
+            spare,
             gauss_rules(),
             np.stack([window.weights for window in windows]),
             np.array([window.taps for window in windows], np.int32),
@@ -202,11 +206,11 @@ def count_distances(
                 histogram[_bin(distance / nearest, last)] += area[patch]
                 continue
             detail = max(2 * nearest, distance - longest)
-            rows = order_for(longest / detail) if is_triangle else 0
+            rows = order_for(longest / detail, POINTWISE) if is_triangle else 0
             for row in range(max(rows, 1)):
                 down, row_area = rules[ACROSS, rows, row, 0], rules[ACROSS, rows, row, 1]
                 left, right = between(apex, a, down), between(apex, b, down)
-                nodes = order_for(down * base / detail)
+                nodes = order_for(down * base / detail, POINTWISE)
                 for node in range(nodes):
                     along, share = rules[ALONG, nodes, node, 0], rules[ALONG, nodes, node, 1]
                     distance = _length(between(left, right, along), point, unit)

@@ -15,7 +15,7 @@ from ..backend import in_parallel
 from ._fast import fast_density
 from ._lattice import Lattice
 from ._patches import in_3d, place
-from ._quadrature import Depositor, touching
+from ._quadrature import SUMMED, Depositor, touching
 from ._surfaces import Surfaces
 from ._windows import WIDTH, gaussian_window
 
@@ -68,8 +68,7 @@ def _by_tiles(surfaces: Surfaces, grid: Lattice, sigma: NDArray[Any]) -> NDArray
         counts, grid.origin + (shares - 1) / 2 * grid.spacing, strides * grid.spacing
     )
     widths = sigma / strides
-    # Errors of quadrature cancel in sums over all space, so a coarser rule will do.
-    depositor = Depositor([gaussian_window(width) for width in widths], 1.5 * widths)
+    depositor = Depositor([gaussian_window(width) for width in widths], 1.2 * widths, SUMMED)
     patches = place(surfaces, lattice, widths)
     shape = in_3d(lattice.shape, 1)
     # A tile is whole along the last axis.

@@ -1,6 +1,9 @@
 import numpy as np
 import pytest
+from scipy.spatial import Delaunay
 from scipy.spatial.distance import cdist
+from scipy.special import erf
+from scipy.stats import norm
 
 from compute import surface_density
 from compute.density import Lattice, as_surfaces, select_bandwidth
@@ -58,6 +61,8 @@ def test_bandwidth_of_uneven_contours_equals_a_search_over_all_pairs_of_points(a
     best = sigmas[brute_force(pairs, lengths, sigmas).argmin()]
     assert best > 0.05
     assert search.best == pytest.approx(best, rel=0.015)
+    expected = brute_force(pairs, lengths, search.bandwidths) / np.prod(aspect)
+    np.testing.assert_allclose(search.scores, expected, atol=0.01 * abs(expected).max())
 
 
 @pytest.mark.parametrize(("members", "cause"), [(4, "agree more closely"), (1, "Only one member")])
@@ -68,3 +73,24 @@ def test_identical_members_stop_at_the_grids_resolution_and_say_so(members, caus
     assert cause in found.search.note
     assert not found.linkage[:, 2].any()
     assert found.density.sum() * 0.1**3 == pytest.approx(1, abs=1e-3)
+
+
+def test_bandwidth_of_parallel_squares_is_right_however_they_are_meshed():
+    heights, corners = np.array([0.0, 0.07, 0.1, 0.2, 0.24]), [(0, 0), (1, 0), (1, 1), (0, 1)]
+
+    def pairs(s):
+        side = erf(1 / (np.sqrt(2) * s)) + s * np.sqrt(2 / np.pi) * np.expm1(-0.5 / s**2)
+        return side**2 * norm.pdf(heights[:, None] - heights, scale=s)
+
+    points = np.stack(np.meshgrid(*[np.linspace(0, 1, 60)] * 2), -1).reshape(-1, 2)
+    sigmas = np.geomspace(0.03, 1, 1500)
+    best = sigmas[brute_force(pairs, np.ones(5), sigmas).argmin()]
+    for flat, triangles in (
+        (corners, [(0, 1, 2), (0, 2, 3)]),
+        (points, Delaunay(points).simplices),
+    ):
+        surfaces = as_surfaces(
+            [(np.insert(np.array(flat, float), 2, z, 1), triangles) for z in heights]
+        )
+        search = select_bandwidth(surfaces, Lattice.spanning((50,) * 3, CUBE))
+        assert search.best == pytest.approx(best, rel=0.01)
