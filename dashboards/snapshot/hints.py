@@ -7,8 +7,8 @@ from typing import Any
 
 # "Drag coefficient" names a variable, so the word after the verb matters too.
 _HINT = re.compile(
-    r"(?:^|(?<=\.) |[:;,] | · |\n)(?:click|drag) (?:a|an|another|the|it|one|to|for|on|inside|along)\b"
-    r"[^.·\n]*\.?",
+    r"(?:^|(?<=\.) |[:;,] | · |\n)(?:click|double-click|drag) "
+    r"(?:a|an|another|the|it|one|to|for|on|inside|along)\b[^.·\n]*\.?",
     re.IGNORECASE,
 )
 
@@ -16,8 +16,8 @@ _HINT = re.compile(
 def without_hints(value: Any) -> Any:
     """Text, or the texts in lists and dicts, without the clauses that start with such a verb.
 
-    >>> without_hints(["Click to apply", "Seed at 50°N: drag it", "None. Click a node.", "Drag force"])
-    ['', 'Seed at 50°N', 'None.', 'Drag force']
+    >>> without_hints(["Click to apply", "Seed: drag it", "None. Click a node.", "Drag force"])
+    ['', 'Seed', 'None.', 'Drag force']
     """
     match value:
         case str():

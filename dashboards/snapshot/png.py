@@ -30,7 +30,8 @@ from .document import credit_of
 _WIDTH, _TALLEST, _MARGIN, _HEADING, _ROW = 1200, 760, 48, 62, 20
 _SHARPNESS = 1.5
 _KEYS_A_ROW = 4
-_MARKERS = {"triangle": "^", "up": "^", "inverted_triangle": "v", "down": "v", "square": "s", "diamond": "D", "star": "*"}  # fmt: skip
+_MARKERS = {"triangle": "^", "up": "^", "inverted_triangle": "v", "down": "v"}
+_MARKERS |= {"square": "s", "diamond": "D", "star": "*", "x": "X"}
 
 
 def map_png(picture: MapPicture, shared: SharedState) -> bytes:
