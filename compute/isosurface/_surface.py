@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import get_args
+from typing import Literal, TypeAlias, get_args
 
 import numpy as np
 
@@ -12,7 +12,10 @@ from ._crossing import METHODS, Method, crossings
 from ._densities import Floats, Indices, KernelName, as_isovalue, check_choice
 from ._density_field import DensityField, Model, Statistics
 from ._marching import march
+from ._quantiles import linear_crossing, quantile
 from ._topology import Classify, classify_points, midpoints_above
+
+Position: TypeAlias = Literal["expected", "median"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +50,7 @@ def uncertain_isosurface(
     classify: Classify = "vertex",
     statistics: Statistics = "members",
     parametric: bool = False,
+    position: Position = "expected",
     method: Method = "fast",
     window: int = 5,
     patch: int = 3,
@@ -66,6 +70,8 @@ def uncertain_isosurface(
             likeness of their ``patch`` (``"nonlocal"``). ``"blocks"`` reduces each ``block`` of
             points to a histogram of ``bins`` bins.
         parametric: Fit one uniform density to each point's mean and variance instead.
+        position: ``"median"`` puts each vertex where the medians at its edge's ends (by the mean,
+            their means) cross the isovalue. That is smooth where the spread spans several cells.
         method: ``"exact"`` takes the crossings from the closed form, at many times the cost.
 
     One wild member in five moves the mean's surface from 1.5 to 2.5, and this one hardly at all:
@@ -79,14 +85,19 @@ def uncertain_isosurface(
     array([0.8, 0.8, 0.8, 0.8])
     """
     model = Model(kernel, statistics, parametric, window, patch, block, bins)
-    return extract(DensityField(field, model), isovalue, classify, method)
+    return extract(DensityField(field, model), isovalue, classify, position, method)
 
 
 def extract(
-    field: DensityField, isovalue: float, classify: Classify, method: Method = "fast"
+    field: DensityField,
+    isovalue: float,
+    classify: Classify,
+    position: Position = "expected",
+    method: Method = "fast",
 ) -> UncertainIsosurface:
     isovalue = as_isovalue(isovalue)
     check_choice("classification", classify, get_args(Classify))
+    check_choice("position", position, get_args(Position))
     check_choice("method", method, METHODS)
     axes = field.source.axes
     shape = tuple(map(len, axes))
@@ -104,10 +115,13 @@ def extract(
         above, known, lambda corners: midpoints_above(field, isovalue, classify, in_field(corners))
     )
     ends = in_field(skeleton.ends)
-    probability, mean, variance = _crossings(field, ends, isovalue, method).T
+    probability, along, variance = _crossings(field, ends, isovalue, method).T
+    if position == "median":
+        middles = field.mean(ends.ravel()) if classify == "mean" else quantile(field, ends, 0.5)
+        along = linear_crossing(middles.reshape(-1, 2), isovalue)
     indices = np.unravel_index(skeleton.ends, shape)
     both = np.stack([axis[index] for axis, index in zip(axes, indices, strict=True)], axis=-1)
-    vertices = both[:, 0] + mean[:, None] * (both[:, 1] - both[:, 0])
+    vertices = both[:, 0] + along[:, None] * (both[:, 1] - both[:, 0])
 
     vertices, variance, probability = (
         np.concatenate([values, skeleton.inner @ values])

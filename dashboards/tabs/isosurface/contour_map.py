@@ -14,11 +14,17 @@ from dashboards.components.caption.picture import ColourBar
 from dashboards.components.map.picture import Layer, Lines, MapPicture, Marks, Shading, Words
 from dashboards.state import wording
 
-from .colouring import colour_scale, coloured_values
+from .colouring import colouring
 from .picking import END_COLOURS, END_NAMES, picked_of
 from .space import Space
 from .state import State
-from .surfaces import Sampling, densities_of, heading, in_3d, surfaces_of, why_empty
+from .surfaces import Sampling, densities_of, heading, in_3d, remark, surfaces_of
+
+# Pale where the side is sure, cool below and warm above, so that the doubtful band stands out.
+_SIDES = {
+    False: ("#eef5fd", "#b4c4d9", "#8d929b", "#d8c1a9", "#fdf5ea"),
+    True: ("#141e2c", "#34475f", "#6f747c", "#5c4a38", "#28201a"),
+}
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -44,16 +50,16 @@ def contour_map(state: State) -> ContourMap | None:
         return None
     surfaces = surfaces_of(state)
     found, space = surfaces[0], Space.of(surfaces[0])
-    scale, contour = colour_scale(state, surfaces[:1]), found.surface
+    ((at_vertices,), scale), contour = colouring(state, surfaces[:1]), found.surface
     steps = len(scale.palette)
-    values = coloured_values(state, found)[contour.segments].mean(axis=1)
+    values = at_vertices[contour.segments].mean(axis=1)
     shades = np.clip((values - scale.low) / (scale.high - scale.low) * steps, 0, steps - 1)
     paths = [_path(space.grid, contour, shades.astype(int) == step) for step in range(steps)]
 
     above = _probability(found.sampling, contour.isovalue)
-    stops = colours.backdrop(state.shared.dark)
+    stops = _SIDES[state.shared.dark]
     layers: list[Layer] = [
-        Shading(space.grid, above, stops, 0, 100, label="Probability above (%)", opacity=0.75),
+        Shading(space.grid, above, stops, 0, 100, label="Above (%)", opacity=0.8),
         Lines([_path(space.grid, contour)], width=5.5, opacity=0.55),
         Lines(paths, scale.palette, width=4),
         *(
@@ -69,10 +75,9 @@ def contour_map(state: State) -> ContourMap | None:
     if picked := picked_of(state, surfaces):
         ends = space.places(picked.ends)[:, :2]
         middle = space.places(picked.ends.mean(axis=0, keepdims=True))[:, :2]
-        layers.append(Marks(middle, size=24, hollow=True))
-        layers.append(Marks(ends, END_COLOURS, size=7, hover=END_NAMES))
+        layers.append(Marks(ends, END_COLOURS, size=9, hover=END_NAMES))
         layers.append(
-            Words(middle, "Picked edge", anchor="bottom_center", offset=(0, 15), backed=True)
+            Words(middle, "Picked edge", anchor="bottom_center", offset=(0, 12), backed=True)
         )
     parts = next(count for count in (4, 5, 3, 2, 1) if steps % count == 0)
     ticks = tuple(map(wording.number, np.linspace(scale.low, scale.high, parts + 1)))
@@ -83,7 +88,7 @@ def contour_map(state: State) -> ContourMap | None:
         contours=tuple(each.surface for each in surfaces),
         title=title,
         subtitle=subtitle,
-        note=why_empty(state, found),
+        note=remark(state, found),
         bars=(ColourBar(scale.label, tuple(scale.palette), ticks),),
     )
 
@@ -111,7 +116,8 @@ def _path(
 def _probability(sampling: Sampling, isovalue: float) -> np.ndarray:
     """In per cent, on the field's own grid."""
     densities = densities_of(sampling)
-    above = (100 * densities.probability_grid(isovalue)).astype(np.float32)
+    # Ten members of fifty are exactly a step of the colours: nudged, a plateau keeps to one.
+    above = (100 * densities.probability_grid(isovalue) + 0.01).astype(np.float32)
     if sampling.model.statistics != "blocks":
         return above
     shape, block = densities.members.grid.shape, np.broadcast_to(sampling.model.block, 2)

@@ -15,7 +15,7 @@ from .space import Space
 from .state import State
 from .surfaces import Found, surfaces_of
 
-END_NAMES = ("A", "B")
+END_NAMES = ("P", "Q")
 END_COLOURS = (colours.CATEGORIES[5], colours.CATEGORIES[4])
 
 
@@ -118,7 +118,7 @@ def crossing_chart(state: State) -> ChartPicture | None:
     z = z[(z >= 0) & (z <= 1)].clip(1e-3, 1 - 1e-3)
     density = crossing.density(z)
     curve = np.column_stack([[0, *z, 1], [0, *density / (density.max() or 1), 0]])
-    layers = [
+    layers: list[Areas | Lines | Marks | Words] = [
         Areas([curve], colours.ACCENT, outline=1.5),
         Lines([np.array([[mean, -0.05], [mean, 1.05]])], width=1.5),
         Lines(
@@ -127,6 +127,12 @@ def crossing_chart(state: State) -> ChartPicture | None:
         ),
         Words([[mean, 1.05]], f"{mean:.2f} ± {deviation:.2f}", anchor="bottom_center"),
     ]
+    start, end = picked.ends
+    vertex = picked.found.surface.vertices[picked.vertex]
+    drawn = np.dot(vertex - start, end - start) / np.dot(end - start, end - start)
+    layers.append(
+        Marks([[drawn, -0.05]], size=11, marker="diamond", hollow=True, hover="Drawn here")
+    )
     subtitle = f"probability {crossing.probability:.0%}"
     return ChartPicture(*axes, layers, title=title, subtitle=subtitle)
 

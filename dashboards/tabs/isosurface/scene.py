@@ -8,11 +8,11 @@ from compute.isosurface import UncertainIsosurface
 from dashboards import colours
 from dashboards.components.scene.picture import Layer, Lines, Markers, Mesh, ScenePicture
 
-from .colouring import colour_scale, coloured_values
+from .colouring import colouring
 from .picking import END_COLOURS, END_NAMES, picked_of
 from .space import Space
 from .state import State
-from .surfaces import heading, in_3d, surfaces_of, why_empty
+from .surfaces import heading, in_3d, remark, surfaces_of
 
 SURFACE = "surface"
 
@@ -26,12 +26,12 @@ def surface_scene(state: State) -> SurfaceScene | None:
     if not in_3d(state):
         return None
     surfaces = surfaces_of(state)
-    space, scale = Space.of(surfaces[0]), colour_scale(state, surfaces)
+    space, (values, scale) = Space.of(surfaces[0]), colouring(state, surfaces)
     layers: list[Layer] = [
         Mesh(
             space.in_scene(found.surface.vertices),
             found.surface.triangles,
-            values=coloured_values(state, found),
+            values=values[pane],
             scale=scale,
             key=SURFACE,
             pane=pane,
@@ -55,5 +55,5 @@ def surface_scene(state: State) -> SurfaceScene | None:
         subtitle=subtitle,
         panes=tuple(found.name for found in surfaces) if len(surfaces) > 1 else ("",),
         height=None if space.grid.regular else 0.35,
-        note=why_empty(state, surfaces[0]),
+        note=remark(state, surfaces[0]),
     )

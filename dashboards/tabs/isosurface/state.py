@@ -47,10 +47,16 @@ class State(TabState):
     )
     compare = param.Selector(objects=COMPARISONS, label="Compare with")
     colour = param.Selector(
-        objects={"Variance": "variance", "Probability": "probability"},
+        objects={
+            "Automatic": "auto",
+            "Variance on the edge": "variance",
+            "Probability of crossing": "probability",
+            "Distance to the quartiles": "distance",
+        },
         label="Colour by",
-        doc="""How far the surface may lie from there along its grid edge, or the probability
-        that it crosses that edge at all.""",
+        doc="""How far the surface may lie from there along its grid edge; the probability that it
+        crosses that edge at all; or how far off the surfaces of the quartiles are, which may be
+        many grid steps.""",
     )
     samples = param.Selector(
         objects={"Automatic": "auto", **SAMPLES},
@@ -63,6 +69,12 @@ class State(TabState):
         objects={"Epanechnikov": "epanechnikov", "Triangle": "triangle", "Uniform": "uniform"},
         label="Kernel",
         doc="K: the shape laid on each sample. Its width is chosen from the samples.",
+    )
+    position = param.Selector(
+        objects={"Automatic": "auto", "Expected crossing": "expected", "Median": "median"},
+        label="Position on an edge",
+        doc="""Where the spread spans several grid steps, the expected crossing draws a staircase,
+        so the median is used there.""",
     )
     window = param.Selector(
         objects=[3, 5, 7], default=5, label="Window", doc="Points along each side of the window."

@@ -19,6 +19,7 @@ from dashboards.state import Slice, wording
 from .state import METHODS, SAMPLES, State
 
 _NAMES = {value: name for name, value in (METHODS | SAMPLES).items()}
+_BLURRED = 0.6  # a typical edge is crossed with no more probability: the spread spans several
 _LAYERED = 0.97  # of a variable's variance lies between its levels
 
 
@@ -124,6 +125,14 @@ def heading(state: State, found: Found) -> tuple[str, str]:
     return f"{field.title}: {_value_text(state, isovalue)}", subtitle
 
 
+def remark(state: State, found: Found) -> str:
+    """What the user should know of a surface that is empty, or surer than they might expect."""
+    variance = found.surface.variance
+    if len(variance) and len(found.sampling.field.labels) == 1 and np.median(variance) < 1e-4:
+        return "One field with little noise: its own uncertainty cannot be told from it."
+    return why_empty(state, found)
+
+
 def why_empty(state: State, found: Found) -> str:
     """Nothing, unless the surface has no vertices."""
     if len(found.surface.vertices):
@@ -163,7 +172,8 @@ def _found(state: State, field: Slice, method: str, samples: Any, name: str) -> 
     box = state.shared.region if field.level is None else None
     sampling = Sampling(field, box, model, of_mean=method == "plain")
     classify = method if method in ("mean", "edge") else "vertex"
-    return Found(sampling, _surface(sampling, isovalue_of(state), classify), name)
+    surface = _surface(sampling, isovalue_of(state), classify, state.position)
+    return Found(sampling, surface, name)
 
 
 def _usual(field: Slice) -> Slice:
@@ -188,10 +198,17 @@ def _telling(field: Slice) -> tuple[float, float, float]:
 
 
 @cached
-def _surface(sampling: Sampling, isovalue: float, classify: Any) -> UncertainIsosurface:
+def _surface(
+    sampling: Sampling, isovalue: float, classify: Any, position: Any
+) -> UncertainIsosurface:
     densities = densities_of(sampling)
     progress("Finding the surface")
-    return extract(densities, isovalue, classify)
+    if position != "auto":
+        return extract(densities, isovalue, classify, position)
+    surface = extract(densities, isovalue, classify)
+    if len(surface.vertices) and np.median(surface.probability) < _BLURRED:
+        return extract(densities, isovalue, classify, "median")
+    return surface
 
 
 @cached(disk=False)

@@ -19,7 +19,7 @@ from .picking import crossing_chart, ends_chart
 from .scene import SURFACE, surface_scene
 from .space import Space
 from .state import State
-from .surfaces import has_depth, surfaces_of, value_range, why_empty
+from .surfaces import has_depth, in_3d, surfaces_of, value_range, why_empty
 
 
 class View(Tab):
@@ -27,9 +27,9 @@ class View(Tab):
         "The surface parts the points that are probably above the isovalue from those probably "
         "below. Unlike the surface of the mean, it is not pulled away by a few wild members.\n\n"
         "Yellow parts are the least sure. The variance says how far the surface may lie from there "
-        "along its grid edge; at about 0.29 it could be anywhere on it. The probability says "
-        "whether it crosses that edge at all. On the map, the grey shades show how far away it may "
-        "be beyond that.\n\n"
+        "along its grid edge; near 0.29 it could be anywhere on it. The probability says whether "
+        "it crosses that edge at all. The distance is half the width of the band that holds the "
+        "middle half of the members. On the map, grey marks where the side is in doubt.\n\n"
         "Click the surface to see the values at the two ends of an edge, and where it is crossed."
         "\n\nSelect members in the strip to see their surface alone."
     )
@@ -47,6 +47,8 @@ class View(Tab):
             self.card("ends", ChartView(shared, jobs), _unless_refused(ends_chart), legend=True),
             self.card("crossing", ChartView(shared, jobs), _unless_refused(crossing_chart)),
         ]
+        # The scene takes its room at once, to show its progress while the surface is found.
+        jobs.follow(self.state, in_3d, lambda shown: main[0].layout.param.update(visible=shown))
         return Layout(self._controls(), main, side)
 
     def _controls(self) -> list[Any]:
@@ -66,7 +68,12 @@ class View(Tab):
             form.heading("Export"),
             form.download("Save as VTP", partial(exported, kind="vtp")),
             form.download("Save as PLY", partial(exported, kind="ply")),
-            form.folded("Expert settings", form.control("kernel"), form.control("window")),
+            form.folded(
+                "Expert settings",
+                form.control("kernel"),
+                form.control("position"),
+                form.control("window"),
+            ),
         ]
 
     def _pick_in_scene(self, event: Any) -> None:
