@@ -1,0 +1,1 @@
+"""The Surfaces tab: where the members' surfaces lie, and which of them are alike."""

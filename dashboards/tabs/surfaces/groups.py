@@ -1,0 +1,122 @@
+"""The groups of members on view: nodes of the tree, or the shared scenarios."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from compute.cache import cached
+from compute.density import density_of, typical_member
+from compute.hierarchy import Cut
+from dashboards import colours
+from dashboards.state import Scenarios, wording
+
+from .analysis import Clustering, Smoothing, clustering_of, smoothing_of
+from .features import Recipe, feature_of
+from .state import MOST_KEPT, State
+
+
+@dataclass(frozen=True)
+class Group:
+    """Indices of members. A group with no colour is drawn in the density's own."""
+
+    members: tuple[int, ...]
+    colour: str = ""
+    name: str = ""
+
+    def legend(self, everyone: int) -> str:
+        share = f"{wording.members(len(self.members))} ({len(self.members) / everyone:.0%})"
+        return f"{self.name}: {share}" if self.name else share
+
+
+def kept_nodes(state: State, clustering: Clustering) -> tuple[int, ...]:
+    """Those that were clicked in this very tree, or else its cut into groups, largest first."""
+    tree = clustering.hierarchy
+    if state.kept is not None and state.tree == clustering.name:
+        return tuple(dict.fromkeys(int(node) for node in state.kept if 0 <= node <= tree.root))
+    if (state.groups or 1) == 1:
+        return ()
+    return tuple(sorted(tree.cut(state.groups), key=tree.size, reverse=True))
+
+
+def ends_of(state: State, clustering: Clustering) -> Cut:
+    """The nodes at which the drawn tree ends."""
+    tree = clustering.hierarchy
+    chosen = tuple(map(int, state.cut or ())) if state.tree == clustering.name else ()
+    return chosen if tree.is_cut(chosen) else tree.cut(max(state.leaves, state.groups or 1))
+
+
+def groups_of(state: State, smoothing: Smoothing, clustering: Clustering) -> list[Group]:
+    tree, labels = clustering.hierarchy, smoothing.feature.labels
+    kept = {
+        node: Group(tuple(tree.leaves(node).tolist()), colours.category(n), Scenarios.name(n))
+        for n, node in enumerate(kept_nodes(state, clustering))
+    }
+    node = state.previewed
+    if node is not None and 0 <= node <= tree.root:
+        return [kept.get(node) or Group(tuple(tree.leaves(node).tolist()))]
+    if kept:
+        return list(kept.values())
+    scenarios = state.shared.scenarios
+    shared = [
+        Group(members, colours.category(n), f"Scenario {scenarios.name(n)}")
+        for n, group in enumerate(scenarios.groups if state.groups is None else ())
+        if (members := tuple(index for index, label in enumerate(labels) if label in group))
+    ]
+    return shared if 1 < len(shared) <= MOST_KEPT else [Group(tuple(range(len(labels))))]
+
+
+def as_scenarios(state: State) -> Scenarios:
+    """The kept nodes, an inner one before the one that holds it, and last all other members."""
+    smoothing = smoothing_of(state)
+    clustering = clustering_of(state, smoothing)
+    tree, kept = clustering.hierarchy, kept_nodes(state, clustering)
+    labels = np.full(tree.leaf_count, len(kept))
+    for node in sorted(kept, key=tree.size, reverse=True):
+        labels[tree.leaves(node)] = kept.index(node)
+    _, labels = np.unique(labels, return_inverse=True)
+    if not labels.any():
+        raise ValueError("Click some nodes of the tree first, or ask for two groups or more.")
+    when = state.shared.timeline.short(state.shared.time)
+    origin = smoothing.recipe.words(state)[0] + (f" at {when}" if when else "")
+    return Scenarios.from_labels(smoothing.feature.labels, labels, origin)
+
+
+def typical_of(smoothing: Smoothing, clustering: Clustering, group: Group) -> int | None:
+    """Among the members that have a surface."""
+    having = [member for member in group.members if smoothing.feature.surfaces.areas[member]]
+    return typical_member(clustering.distances, having) if having else None
+
+
+def closeness(smoothing: Smoothing, group: Group) -> tuple[NDArray[Any], float]:
+    """The group's density, as a percentage of what it would be on a flat surface that all its
+    members share; and a round top for its colour scale.
+    """
+    return _closeness(smoothing.recipe, smoothing.sigmas, group.members)
+
+
+@cached(disk=False)
+def _closeness(
+    recipe: Recipe, sigmas: tuple[float, ...], members: tuple[int, ...]
+) -> tuple[NDArray[Any], float]:
+    feature = feature_of(recipe)
+    surfaces, space = feature.surfaces, feature.space
+    density = density_of(surfaces, space.lattice, sigmas, members, wraps=space.wraps)
+    thickness = np.sqrt(2 * np.pi) * np.exp(np.mean(np.log(sigmas)))
+    density *= 100 * thickness * surfaces.areas.sum() / len(members)
+    seen = density[density > density.max() / 20]
+    top = float(np.quantile(seen, 0.99)) if seen.size else 100.0
+    step = 20 if top > 40 else 4 if top > 4 else top
+    return density, step * float(np.ceil(top / step))
+
+
+def notes_of(smoothing: Smoothing, groups: list[Group]) -> str:
+    areas = smoothing.feature.surfaces.areas
+    lacking = len({member for group in groups for member in group.members if not areas[member]})
+    kind = "surface" if smoothing.feature.surfaces.ndim == 3 else "line"
+    verb = "has" if lacking == 1 else "have"
+    empty = f"{wording.members(lacking)} {verb} no {kind}." if lacking else ""
+    return f"{smoothing.feature.note} {empty}".strip()
