@@ -7,7 +7,6 @@ import numpy as np
 from benchmarks.harness import Row, peak_megabytes, second_core_gain, seconds
 from compute import likelihood
 from compute.field import as_members
-from compute.hierarchy import Hierarchy
 from compute.likelihood._density import Density
 from compute.likelihood._divergence import divergences
 from compute.likelihood._ranges import extremes
@@ -54,9 +53,7 @@ def _first_size() -> Iterator[Row]:
         floor=seconds(field.max, repeat=2),
     )
 
-    hierarchy = Hierarchy(tree.linkage)
-    nodes = likelihood.main_nodes(tree, hierarchy.cut_at(likelihood.good_threshold(tree)), 6)
-    groups = [hierarchy.leaves(node) for node in nodes]
+    groups = plain.starting_ranges(tree)
     yield Row(
         "A node's likelihood field, 106 × 180 × 32, 50 members",
         seconds(lambda: likelihood.likelihood_fields(field, tree, groups[:1]), repeat=3),

@@ -41,7 +41,7 @@ matched with one class, so the points of any further class count as wrong. A row
 | --- | --- | --- | --- |
 {planted}
 
-![The mean is flat, the spread shows two regions, the classes three](../images/likelihood-planted.png)
+![A flat mean, two spreads, three classes](../images/likelihood-planted.png)
 """
 
 

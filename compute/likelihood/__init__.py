@@ -7,10 +7,11 @@ from ._classes import (
     class_summary,
     classify,
     fit_classes,
+    representative_points,
     sample_points,
 )
 from ._mixture import MOST_CLASSES, Mixture
-from ._pruning import good_threshold, main_nodes
+from ._pruning import good_threshold, main_ranges
 from ._ranges import Partition, runs
 from ._tree import (
     RangeLikelihoodTree,
@@ -34,9 +35,10 @@ __all__ = [
     "fit_classes",
     "good_threshold",
     "likelihood_fields",
-    "main_nodes",
+    "main_ranges",
     "point_weights",
     "range_likelihood_tree",
+    "representative_points",
     "runs",
     "sample_points",
 ]

@@ -55,6 +55,26 @@ def sample_points(weights: NDArray[np.floating], count: int) -> NDArray[np.intp]
     return points[np.minimum(np.searchsorted(total, draws), len(points) - 1)]
 
 
+def representative_points(likelihoods: Singles, weights: NDArray[np.floating]) -> NDArray[np.intp]:
+    """Few points whose likelihoods are distributed like those of all, for drawing (Sec. 5.1.2).
+
+    The sample doubles until no range's distribution is more than 1% off.
+    """
+    flat = likelihoods.reshape(len(likelihoods), -1)
+
+    def shares_below(points: NDArray[np.intp]) -> Doubles:
+        steps = (32 * flat[:, points]).astype(np.intp)
+        return np.cumsum([np.bincount(one, minlength=33) for one in steps], axis=1) / len(points)
+
+    everything = sample_points(weights, 32_000)
+    random, wanted = np.random.default_rng(0), shares_below(everything)
+    for count in (1000, 2000, 4000):
+        points = random.choice(everything, min(count, len(everything)), replace=False)
+        if np.abs(shares_below(points) - wanted).max() <= 0.01:
+            break
+    return np.unique(points)
+
+
 def fit_classes(likelihoods: Singles, weights: NDArray[np.floating], members: int) -> Mixture:
     """The classes among the points that have weight, from the first ranges' to the last ranges'.
 
@@ -64,7 +84,10 @@ def fit_classes(likelihoods: Singles, weights: NDArray[np.floating], members: in
     if not len(points):
         raise ValueError("No place lies within the brush. Widen it, or clear it.")
     vectors = likelihoods.reshape(len(likelihoods), -1)[:, points].T.astype(float)
-    mixture = fit_mixture(vectors, members)
+    # Where all the ranges are rare, small differences in likelihood are all there is to tell.
+    scale = max(float(vectors.max()), 0.2)
+    found = fit_mixture(vectors / scale, members)
+    mixture = Mixture(found.weights, found.means * scale, found.covariances * scale**2)
     means = np.maximum(mixture.means, 0) + 1e-9
     position = means @ np.arange(len(likelihoods)) / means.sum(axis=1)
     return mixture.take(np.argsort(position if len(likelihoods) > 1 else means[:, 0]))
@@ -92,7 +115,7 @@ def classify(
     means, whiteners = (
         np.array(a, np.float32, order="C") for a in (mixture.means, mixture.whiteners)
     )
-    heights = np.log(mixture.weights) - mixture.log_volumes
+    heights = mixture.log_heights
     opaque = float(chdtri(dimensions, 1 - _OPAQUE))
 
     def part(start: int, stop: int) -> None:

@@ -53,6 +53,11 @@ class Mixture:
         white = self.whiteners @ (vectors.T - self.means[..., None])
         return np.einsum("kdn,kdn->kn", white, white)
 
+    @property
+    def log_heights(self) -> Doubles:
+        """With half the squared distance taken off, a class's log odds at a vector."""
+        return np.log(self.weights) - self.log_volumes
+
     def take(self, classes: NDArray[np.intp] | list[int]) -> Mixture:
         return Mixture(self.weights[classes], self.means[classes], self.covariances[classes])
 
@@ -146,13 +151,14 @@ def _misfit(gaussian: Mixture, vectors: Doubles) -> float:
 def _distinct(mixture: Mixture, apart: float, most: int) -> Mixture:
     """Drop the smaller of the two closest clusters, until at most ``most`` lie well ``apart``.
 
-    A skewed cluster leaves a fringe, a fraction of its size, so a cluster of such a size must lie
-    twice as far away. A much smaller one is no fringe but a rare event, and is kept.
+    A broad, skewed cluster leaves a fringe, a fraction of its size, so a cluster of such a size
+    must lie twice as far away. A much smaller one is no fringe but a rare event, and is kept.
     """
     while len(mixture) > 1:
         gaps = np.linalg.norm(mixture.means - mixture.means[:, None], axis=-1)
         ratios = mixture.weights / mixture.weights[:, None]
-        gaps[(ratios > 0.08) & (ratios < 0.5)] /= 2
+        broad = np.linalg.eigvalsh(mixture.covariances)[:, -1:] > (1.3 * RESOLUTION) ** 2
+        gaps[broad & (ratios > 0.08) & (ratios < 0.5)] /= 2
         np.fill_diagonal(gaps, np.inf)
         if len(mixture) <= most and gaps.min() >= apart:
             break

@@ -27,12 +27,17 @@ def good_threshold(tree: RangeLikelihoodTree, wanted: int = 5) -> float:
     return 0.0
 
 
-def main_nodes(tree: RangeLikelihoodTree, cut: Cut, most: int) -> tuple[int, ...]:
-    """The largest nodes of a cut, slivers aside, in the order of their values."""
-    share, matters, hierarchy = _shares(tree), _matters(tree), Hierarchy(tree.linkage)
-    by_size = sorted(cut, key=lambda node: -share[node])
-    main = [node for node in by_size if matters[node]] or by_size
-    return tuple(sorted(main[:most], key=lambda node: hierarchy.leaves(node)[0]))
+def main_ranges(tree: RangeLikelihoodTree, cut: Cut) -> dict[int, NDArray[np.intp]]:
+    """The nodes of a cut that are no slivers, largest first, each with its ranges.
+
+    A sliver's ranges go to the nearest of these nodes, so that together they hold every value.
+    """
+    shares, matters = _shares(tree), _matters(tree)
+    owners = np.array(cut)[Hierarchy(tree.linkage).labels(cut)]
+    held = np.flatnonzero(matters[owners] | (not matters[owners].any()))
+    owners = owners[held[np.abs(np.arange(len(owners))[:, None] - held).argmin(axis=1)]]
+    nodes = sorted(np.unique(owners).tolist(), key=lambda node: -shares[node])
+    return {node: np.flatnonzero(owners == node) for node in nodes}
 
 
 def _matters(tree: RangeLikelihoodTree) -> NDArray[np.bool_]:

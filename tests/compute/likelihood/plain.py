@@ -54,13 +54,16 @@ def three_regions(members=50, seed=0, shape=(30, 60), narrow=0.4, wide=1.5, peak
     return 10 + field - field.mean(axis=0), truth
 
 
+def starting_ranges(tree):
+    cut = Hierarchy(tree.linkage).cut_at(likelihood.good_threshold(tree))
+    return sorted(likelihood.main_ranges(tree, cut).values(), key=min)
+
+
 def default_classes(field):
     """Each point's class, with the pruning and the ranges that the tab starts from."""
     members = as_members(field)
     tree = likelihood.range_likelihood_tree(members)
-    hierarchy = Hierarchy(tree.linkage)
-    nodes = likelihood.main_nodes(tree, hierarchy.cut_at(likelihood.good_threshold(tree)), 6)
-    fields = likelihood.likelihood_fields(members, tree, [hierarchy.leaves(n) for n in nodes])
+    fields = likelihood.likelihood_fields(members, tree, starting_ranges(tree))
     inside = np.isfinite(fields[0])
     weights = likelihood.point_weights(members) * inside
     mixture = likelihood.fit_classes(fields, weights, len(members))

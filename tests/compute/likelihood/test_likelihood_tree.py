@@ -6,9 +6,7 @@ from scipy.spatial.distance import squareform
 
 from compute.hierarchy import Hierarchy
 from compute.likelihood import (
-    good_threshold,
     likelihood_fields,
-    main_nodes,
     range_likelihood_tree,
     runs,
 )
@@ -19,12 +17,6 @@ from tests.compute.likelihood import plain
 def table_of(field, tree):
     table = likelihood_fields(field, tree).reshape(len(tree.share), -1)
     return table[:, np.isfinite(table[0])]
-
-
-def starting_nodes(tree):
-    hierarchy = Hierarchy(tree.linkage)
-    nodes = main_nodes(tree, hierarchy.cut_at(good_threshold(tree)), 6)
-    return [hierarchy.leaves(node) for node in nodes]
 
 
 def test_the_fast_logarithm_is_within_its_bound():
@@ -101,16 +93,22 @@ def test_rain_that_is_zero_nearly_everywhere_starts_with_dry_and_wet_ranges():
     rain = np.maximum(30 * np.exp(-((y - row) ** 2 + (x - column) ** 2) / 6) - 2, 0)
     assert (rain == 0).mean() > 0.99
     tree = range_likelihood_tree(rain)
-    dry, *wet = starting_nodes(tree)
+    dry, *wet = plain.starting_ranges(tree)
     assert tree.edges[dry[-1] + 1] < 0.5
     assert len(wet) >= 3
     assert tree.edges[-2] > 25
 
 
+def test_the_starting_ranges_are_five_and_hold_every_value_once():
+    ranges = plain.starting_ranges(range_likelihood_tree(plain.smooth_field((2, 30, 30), 20)))
+    assert len(ranges) == 5
+    assert sorted(np.concatenate(ranges)) == list(range(256))
+
+
 def test_the_two_peaks_of_a_region_share_a_node():
     tree = range_likelihood_tree(plain.three_regions()[0])
     peaks = set(np.searchsorted(tree.edges, [8.5, 11.5]) - 1)
-    (node,) = [ranges for ranges in starting_nodes(tree) if peaks <= set(ranges)]
+    (node,) = [ranges for ranges in plain.starting_ranges(tree) if peaks <= set(ranges)]
     assert np.searchsorted(tree.edges, 10) not in node
 
 

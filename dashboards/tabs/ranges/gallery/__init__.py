@@ -1,0 +1,1 @@
+"""The chosen ranges side by side, as small copies of the map."""

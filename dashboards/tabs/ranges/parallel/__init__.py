@@ -1,0 +1,1 @@
+"""The radial parallel coordinates of the chosen ranges, with their brush."""

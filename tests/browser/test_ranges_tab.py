@@ -1,0 +1,76 @@
+import netCDF4
+import numpy as np
+from playwright.sync_api import expect
+
+
+def point_at(visitor, locator):
+    box = locator.bounding_box()
+    centre = np.array([box["x"] + box["width"] / 2, box["y"] + box["height"] / 2])
+    visitor.page.mouse.move(*centre)
+    return centre
+
+
+def painted_share(visitor):
+    """How much of the map's raster has colour."""
+    return visitor.page.evaluate(
+        """() => {
+            const sources = [...Bokeh.documents[0].all_models].filter((it) => it.name === "raster")
+            const pixels = sources.flatMap((it) => it.data.image)[0] ?? [0]
+            return pixels.reduce((count, pixel) => count + (pixel >>> 24 > 0), 0) / pixels.length
+        }"""
+    )
+
+
+def test_prune_pick_brush_and_classify(visit):
+    visitor = visit(tab="ranges", dataset="demo:ecmwf")
+    page, mouse = visitor.page, visitor.page.mouse
+    tree, star = visitor.card("tree"), visitor.card("parallel")
+    tiles, classes = visitor.card("ranges").locator(".tile"), visitor.card("classes").locator("li")
+    expect(tiles).to_have_count(5)
+    expect(star.locator("image.brushed")).to_have_count(1)
+    assert painted_share(visitor) > 0.95
+
+    visitor.type("Join ranges closer than", 1)
+    expect(tree.locator("[data-node]")).to_have_count(1)
+    expect(tiles).to_contain_text(["any value"])
+    mouse.dblclick(*point_at(visitor, tree.locator("[data-node]")))
+    expect(tree.locator("[data-node]")).to_have_count(3)
+    expect(tiles).to_contain_text(["below", "above"])
+
+    visitor.press("Reset ranges and brush")
+    node = tree.locator("[aria-selected=true]").first
+    name = node.get_attribute("aria-label").splitlines()[0]
+    centre = point_at(visitor, node)
+    expect(visitor.card("map").locator("h2")).to_contain_text(f"likelihood of {name}")
+    mouse.click(*centre)
+    mouse.move(0, 0)
+    expect(tiles).to_have_count(4)
+    expect(star.locator("[data-spoke]")).to_have_count(4)
+    assert name not in tiles.locator("span").all_inner_texts()
+
+    brushed = tiles.locator("span").nth(2).inner_text()
+    hub, end = (point_at(visitor, star.locator(f"[data-end='2-{side}']")) for side in (0, 1))
+    mouse.move(*(hub + 0.6 * (end - hub)))
+    mouse.down()
+    mouse.move(*(hub + 1.1 * (end - hub)), steps=4)
+    mouse.up()
+    visitor.settle()
+    assert classes.count() >= 1
+    for words in classes.locator(".parts span:first-child").all_inner_texts():
+        likeliest, _, chance = words.rpartition(": ")
+        assert likeliest == brushed
+        assert int(chance.rstrip("%")) >= 58
+
+    with page.expect_download() as download:
+        visitor.press("Download NetCDF")
+    with netCDF4.Dataset(download.value.path()) as file:
+        low, high = file["brush"][2]
+        assert (round(low, 1), high) == (0.6, 1)
+        classified = ~file["class"][:].mask
+        np.testing.assert_array_equal(classified, file["likelihood"][2] >= low)
+        assert len(file["class"].flag_values) == classes.count()
+    assert abs(painted_share(visitor) - classified.mean()) < 0.03
+
+    star.get_by_role("button", name="Clear the brush").click()
+    visitor.settle()
+    assert painted_share(visitor) > 0.95
