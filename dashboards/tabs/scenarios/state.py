@@ -6,7 +6,6 @@ were found is remembered as their *basis*, and only a change to the grouping its
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -16,6 +15,7 @@ from compute.cache import key_of
 from compute.contours import MOST_SCENARIOS
 from dashboards.components.map_methods import MapSettings
 from dashboards.components.map_methods.results import usual_isovalue
+from dashboards.jobs import Jobs
 from dashboards.state import Numbers, Region, Scenarios, SharedState, Slice
 
 from . import recipe as recipes
@@ -132,18 +132,7 @@ class State(MapSettings):
         self._rest_on_view(self.isovalue if self.isovalue is not None else self._kept_isovalue())
         self.pending = True
 
-    def adopt(self, outcome: Outcome) -> None:
-        """Hand newly found scenarios to every tab, unless others have been asked for since."""
-        self._ours = outcome.recipe is not None
-        wanted = self.pending or not self.shared.scenarios
-        if outcome.recipe is None or not wanted or key_of(outcome.recipe) != key_of(self.recipe):
-            return
-        if self.basis is None:
-            self._rest_on_view(self.isovalue)
-        self.shared.scenarios = outcome.scenarios
-        self.pending = False
-
-    def follow_gestures(self, shown: Callable[[], bool]) -> None:
+    def keep_scenarios(self, jobs: Jobs) -> None:
         """From now on, regroup when the grouping's settings change. A link's were set before."""
 
         def regroup(*_events: Any) -> None:
@@ -159,7 +148,7 @@ class State(MapSettings):
                 self.param.update(basis_isovalue=self.isovalue, pending=True)
 
         def region_moved(_event: Any) -> None:
-            if shown() and self._ours and self.at_basis:
+            if jobs.active and self._ours and self.at_basis:
                 self.param.update(basis_region=self.shared.region, pending=True)
 
         def members_switched(_event: Any) -> None:
@@ -167,7 +156,7 @@ class State(MapSettings):
                 self.pending = True
 
         def scenarios_replaced(_event: Any) -> None:
-            self._ours = self._ours and shown()
+            self._ours = self._ours and jobs.active
             self.pending = False
 
         self.param.watch(regroup, ["by", "count", "window"])
@@ -175,6 +164,7 @@ class State(MapSettings):
         self.shared.param.watch(region_moved, "region")
         self.shared.param.watch(members_switched, "members_off")
         self.shared.param.watch(scenarios_replaced, "scenarios")
+        jobs.follow(self, lambda state: state.outcome, self._adopt)
 
     def reset(self, *names: str) -> None:
         self._resetting = True
@@ -182,6 +172,17 @@ class State(MapSettings):
             super().reset(*names)
         finally:
             self._resetting = False
+
+    def _adopt(self, outcome: Outcome) -> None:
+        """Hand newly found scenarios to every tab, unless others have been asked for since."""
+        self._ours = outcome.recipe is not None
+        wanted = self.pending or not self.shared.scenarios
+        if outcome.recipe is None or not wanted or key_of(outcome.recipe) != key_of(self.recipe):
+            return
+        if self.basis is None:
+            self._rest_on_view(self.isovalue)
+        self.shared.scenarios = outcome.scenarios
+        self.pending = False
 
     def _shows_field_of(self, basis: Slice) -> bool:
         field = self.shared.field

@@ -33,10 +33,8 @@ class View(Tab):
     )
 
     def lay_out(self) -> Layout:
-        state, shared, jobs = self.state, self.shared, self.jobs
-        state.follow_gestures(shown=lambda: jobs.active)
-        jobs.follow(state, lambda state: state.outcome, state.adopt)
-
+        shared, jobs = self.shared, self.jobs
+        self.state.keep_scenarios(jobs)
         map_view, plume = MapView(shared, jobs), ChartView(shared, jobs)
         self.on(map_view, "tapped", _move_plume)
         self.on(plume, "tapped", _go_to_time)

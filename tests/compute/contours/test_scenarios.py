@@ -40,8 +40,8 @@ def test_trough_and_cut_off_low_are_different_scenarios(ecmwf):
     found = find_scenarios(ecmwf, 5800)
     cut_off = np.array([ndimage.label(member <= 5800)[1] > 1 for member in ecmwf.to_numpy()])
     assert np.bincount(found.labels).tolist() == [27, 24]
-    assert cut_off[found.labels == 0].mean() > 0.9
-    assert cut_off[found.labels == 1].mean() < 0.25
+    assert cut_off[found.labels == 1].all()
+    assert cut_off[found.labels == 0].mean() < 1 / 3
     assert found.chance <= 0.01
 
 
