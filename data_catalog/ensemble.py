@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     import xarray as xr
+
 
 RUN_FORMAT = "%Y-%m-%dT%H:%M"
 
@@ -77,7 +78,7 @@ class Ensemble(Mapping[str, "xr.DataArray"]):
         return f"<Ensemble {self.title!r}: {', '.join(self)}>"
 
     def replace(
-        self, variables: Mapping[str, xr.DataArray] | None = None, **changes: object
+        self, variables: Mapping[str, xr.DataArray] | None = None, **changes: Any
     ) -> Ensemble:
         """A copy with other variables or other attributes."""
         kept = {name: value for name, value in vars(self).items() if not name.startswith("_")}

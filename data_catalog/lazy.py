@@ -32,7 +32,8 @@ def lazy_variable(
 ) -> xr.Variable:
     """A variable whose last two axes are a field. `piecewise` keeps `read`'s temporaries small."""
     array = _LazyFields(name, tuple(shape), np.dtype(dtype), read, piecewise)
-    return xr.Variable(dims, indexing.CopyOnWriteArray(indexing.LazilyIndexedArray(array)))
+    lazy: Any = indexing.LazilyIndexedArray(array)
+    return xr.Variable(dims, indexing.CopyOnWriteArray(lazy))
 
 
 def as_slice(positions: Positions) -> slice | Positions:

@@ -26,7 +26,7 @@ def summarise(ensemble: Ensemble) -> dict[str, Any]:
     the longest that any variable has, and the first variable's grid.
     """
     variables = {name: _variable(variable) for name, variable in ensemble.items()}
-    longest = {
+    longest: dict[str, list[Any]] = {
         key: max((own[key] for own in variables.values()), key=len, default=[])
         for key in ("members", "times", "levels")
     }

@@ -126,7 +126,7 @@ def _hold_the_same(inventory: Inventory, clashing: pd.DataFrame) -> bool:
     for row in latest.itertuples():
         fields.append(np.empty(inventory.variables[row.variable].geometry.shape, np.float32))
         inventory.batches[row.batch].read(np.array([row.position]), fields[-1:])
-    return np.array_equal(*fields, equal_nan=True)
+    return np.array_equal(fields[0], fields[1], equal_nan=True)
 
 
 def _as_runs(inventory: Inventory, rows: pd.DataFrame) -> bool:

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import xarray as xr
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 from ..geometry import Floats
 from ..lazy import Positions, lazy_variable
@@ -34,7 +34,7 @@ class _Stack:
     batch: NDArray[np.intp]
     position: NDArray[np.intp]
     shape: tuple[int, int]
-    dtype: type
+    dtype: DTypeLike
 
     def __call__(self, chosen: Sequence[Positions]) -> NDArray[Any]:
         batch, position = self.batch[np.ix_(*chosen)], self.position[np.ix_(*chosen)].ravel()
@@ -93,7 +93,9 @@ def _without_repeats(inventory: Inventory) -> pd.DataFrame:
         inventory.skipped.append(f"{names}: fields without a time, beside others that have one.")
         table = table[~undated]
     repeated = table.duplicated(["variable", "member", "time", "level"])
-    for file, rows in table[repeated & table.time.notna()].groupby("file"):
+    # A mask or the terrain comes again in the file of every step, which is not worth a remark.
+    timeless = table.time.isna() & has_time.any()
+    for file, rows in table[repeated & ~timeless].groupby("file"):
         inventory.skipped.append(
             f"{inventory.paths[file].name}: {len(rows)} repeated field{'s' * (len(rows) > 1)} of "
             f"{inventory.names_of(rows)} (same member, time and level); the first of each is used."
@@ -208,7 +210,7 @@ def _gaps(variable: xr.DataArray, present: NDArray[np.bool_]) -> Iterator[str]:
     """Sentences on the fields that are missing; members that lack the same ones share one."""
     if present.all():
         return
-    held = present.any(axis=0)
+    held = np.asarray(present.any(axis=0))
     if not held.all():
         yield f"no member has a field at {_places(variable, ~held)}."
     lacking = defaultdict(list)

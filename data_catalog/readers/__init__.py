@@ -16,7 +16,7 @@ READERS = {
     "netcdf": "netcdf",
     "zarr": "zarr_stores",
     "numpy": "numpy_files",
-    "vtk": "vtk_images",
+    "vtk": "vtk",
     "archive": "archives",
 }
 

@@ -51,7 +51,8 @@ def _read_groups(path: Path, stamp: Stamp, groups: list[str], context: Context) 
     problems = []
     if len(groups) > 1:
         context = Context(context.hints, [*context.paths, *(path / g[1:] for g in groups)])
-    with contextlib.closing(CachingFileManager(netCDF4.Dataset, str(path), mode="r")) as file:
+    opener: Any = netCDF4.Dataset
+    with contextlib.closing(CachingFileManager(opener, str(path), mode="r")) as file:
         guard = functools.partial(_reading, file, path, stamp)
 
         @functools.cache
@@ -102,7 +103,7 @@ def _checked_groups(path: Path) -> list[str]:
         links: list[tuple[str, Any]] = []
         file.visititems_links(lambda name, link: links.append((name, link)))
         for name, link in links:
-            item = file[name] if isinstance(link, h5py.HardLink) else None
+            item: Any = file[name] if isinstance(link, h5py.HardLink) else None
             is_array = isinstance(item, h5py.Dataset)
             if isinstance(link, h5py.ExternalLink) or (
                 is_array and (item.is_virtual or item.external)

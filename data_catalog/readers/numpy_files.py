@@ -195,7 +195,7 @@ def _as_dataset(
     lengths = {_DIMS.get(role, role): len(v) for role, v in labels.values() if v.ndim == 1}
     variables: dict[str, xr.Variable] = {}
     sizes: dict[str, int] = {}
-    orders = {}
+    orders: dict[str, None] = {}
     for name, array in sorted(fields.items(), key=lambda named: -len(named[1].shape)):
         if not 2 <= len(array.shape) <= 5:
             dims = [f"{name} axis {axis}" for axis in range(len(array.shape))]

@@ -70,7 +70,7 @@ def grib():
 
 @pytest.fixture(scope="session")
 def forecast():
-    """Makes a dataset of 3 members, 2 times, 2 levels and 3 × 4 points, in the data model's order."""
+    """Makes a dataset of 3 members, 2 times, 2 levels and 3 × 4 points, in that order."""
     import xarray as xr
 
     def make():

@@ -127,7 +127,7 @@ def _batch(
     quantity = Quantity(
         name,
         placement.geometry,
-        **attrs,  # type: ignore[arg-type]
+        **attrs,
         level_type=axes.level_type,
         clock=axes.clock,
         relative_to_grid=_is_relative(coordinates, placement),

@@ -108,7 +108,7 @@ def _packing(variable: xr.Variable) -> tuple[float, float]:
     return float(exact(scale)), float(exact(offset))
 
 
-def _numbers(attribute: object) -> list[float]:
+def _numbers(attribute: Any) -> list[float]:
     try:
         return [] if attribute is None else np.ravel(attribute).astype(np.float64).tolist()
     except ValueError:

@@ -118,7 +118,7 @@ def _parameter(message: Message) -> tuple[str, str, str, str, str]:
         return _names[key]
     code = ".".join(map(str, numbers))
     unknown = ("param_" + code.replace(".", "_"), f"GRIB parameter {code}", "")
-    return (*_NCEP_PARAMETERS.get(numbers, unknown), "", code)  # type: ignore[arg-type]
+    return (*_NCEP_PARAMETERS.get(numbers, unknown), "", code)
 
 
 def _level(message: Message) -> tuple[list[str], float | None, float | None]:

@@ -68,3 +68,22 @@ def test_file_that_lists_other_files_is_refused(tmp_path):
     )
     with pytest.raises(DataError, match="VTK"):
         open_ensemble(tmp_path / "f.vti")
+
+
+@pytest.mark.parametrize("binary", [True, False])
+@pytest.mark.parametrize(
+    ("suffix", "old", "new"), [("vti", b"0 3 0 2", b"0 9 0 9"), ("vtk", b"4 3 2", b"9 9 2")]
+)
+def test_fewer_values_than_points_are_never_filled_in(tmp_path, suffix, old, new, binary):
+    path = tmp_path / f"f.{suffix}"
+    image().save(path, binary=binary)
+    path.write_bytes(path.read_bytes().replace(old, new))
+    with pytest.raises(DataError, match="VTK image"):
+        open_ensemble(path)["height"].load()
+
+
+def test_piece_that_leaves_part_of_the_image_empty_is_refused(tmp_path):
+    image().save(path := tmp_path / "f.vti")
+    path.write_bytes(path.read_bytes().replace(b'WholeExtent="0 3', b'WholeExtent="0 9'))
+    with pytest.raises(DataError, match="VTK image"):
+        open_ensemble(path)["height"].load()
