@@ -18,6 +18,7 @@ from .folders import ensure_kernel_folder
 ensure_kernel_folder()
 
 import numba  # noqa: E402
+from numba.core import event  # noqa: E402
 from numba.extending import register_jitable  # noqa: E402
 
 T = TypeVar("T")
@@ -52,6 +53,25 @@ def arithmetic(function: Any = None, /, **options: Any) -> Any:
     """
     register = register_jitable(**options) if options else register_jitable
     return register if function is None else register(function)
+
+
+def compiling() -> bool:
+    """Whether some thread is making machine code, which a user who waits should be told."""
+    return bool(_compilations.depth)
+
+
+class _Compilations(event.Listener):
+    depth = 0
+
+    def on_start(self, _event: Any) -> None:
+        self.depth += 1
+
+    def on_end(self, _event: Any) -> None:
+        self.depth -= 1
+
+
+_compilations = _Compilations()
+event.register("numba:compile", _compilations)
 
 
 def threads() -> int:

@@ -14,14 +14,18 @@ from typing import Any, Protocol
 
 import param
 
+from compute.backend import compiling
+
 from .state.reading import Reading, is_outdated, states_behind
 
 _log = logging.getLogger("ensemblescope")
 # Many more threads than cores, so that one visitor's long job never queues another's short one.
 _pool = ThreadPoolExecutor(48, "job")
+_understudy = ThreadPoolExecutor(1, "rehearsal")
 _running = threading.local()
 
 PATIENCE = 0.5  # seconds before work shows as busy, and before a newer request overtakes it
+_REHEARSAL_LASTS = 5  # seconds, after which one that has not begun is dropped
 
 
 class Loop(Protocol):
@@ -106,7 +110,7 @@ class Job:
 
     def _look_in(self, number: int) -> None:
         if number == self._started and self._working:
-            self._busy(self._progress)
+            self._busy(("Compiling, the first time only", None) if compiling() else self._progress)
             self._jobs.post(lambda: self._look_in(number), PATIENCE)
             self._jobs.wake()
 
@@ -170,6 +174,7 @@ class Jobs:
         self._watchers: dict[int, Any] = {}
         self._waking = False
         self._errands = 0
+        self._on_idle: Callable[[], None] | None = None
 
     def follow(
         self,
@@ -213,6 +218,25 @@ class Jobs:
         else:
             _pool.submit(run)
 
+    def when_idle(self, act: Callable[[], None]) -> None:
+        """Call ``act`` once no work is left. It replaces one that still waits."""
+        self._on_idle = act
+        self.wake()
+
+    def rehearse(self, reading: Reading, draws: list[Callable[[Any], Any]]) -> None:
+        """Make pictures only to fill the cache. All visitors' rehearsals share one thread."""
+
+        def run() -> None:
+            for draw in draws:
+                if self.active and time.monotonic() < expiry:
+                    with contextlib.suppress(
+                        Exception
+                    ):  # it is reported if that time comes on view
+                        draw(reading)
+
+        expiry = time.monotonic() + _REHEARSAL_LASTS
+        _understudy.submit(run)
+
     @property
     def idle(self) -> bool:
         return not self._errands and all(job.idle for job in self._jobs)
@@ -255,3 +279,6 @@ class Jobs:
         if self.active:
             for job in self._jobs:
                 job.refresh()
+            if self._on_idle is not None and self.idle:
+                act, self._on_idle = self._on_idle, None
+                act()

@@ -10,6 +10,7 @@ import panel as pn
 
 from .components.card import Card
 from .components.controls.form import Form
+from .components.map.view import MapView
 from .jobs import Jobs, Loop
 from .state import TabState
 from .state.reading import Reading
@@ -47,6 +48,7 @@ class Tab:
         self.layout = self.lay_out()
         self.shared.param.watch(self._apply_theme, "dark")
         self._apply_theme()
+        self.shared.param.watch(self._look_ahead, "time")
 
     def lay_out(self) -> Layout:
         raise NotImplementedError
@@ -90,6 +92,7 @@ class Tab:
         """The controls and the cards."""
         controls = pn.Column(
             *self.layout.controls,
+            *self._map_controls(),
             self.form.folded("How to read this", self.form.text(self.guide)),
             width=236,
             sizing_mode="stretch_height",
@@ -110,6 +113,49 @@ class Tab:
         rows = [_stack(pn.Row, layout.main, 100 - below), _stack(pn.Row, layout.below, below)]
         columns = [_box(pn.Column, rows, 100 - side), _stack(pn.Column, layout.side, side)]
         return _box(pn.Row, columns, 1)
+
+    def _map_controls(self) -> list[Any]:
+        """The projection and the exports of the tab's map, while it shows."""
+        card = next((card for card in self.cards.values() if isinstance(card.view, MapView)), None)
+        if card is None:
+            return []
+
+        def saved(suffix: str) -> Callable[[Any], tuple[str, bytes]]:
+            def make(state: Any) -> tuple[str, bytes]:
+                from . import snapshot
+
+                if card.picture is None:
+                    raise ValueError("There is no map to save.")
+                if suffix == "png":
+                    return "map.png", snapshot.map_png(card.picture, state.shared)
+                return "map.geojson", snapshot.map_geojson(card.picture, state.shared).encode()
+
+            return make
+
+        fold = self.form.folded(
+            "Projection and saving",
+            self.form.control("projection", of=self.shared),
+            self.form.download("Save the map as PNG", saved("png")),
+            self.form.download("Save its shapes as GeoJSON", saved("geojson")),
+        )
+        fold.visible = card.layout.visible
+        card.layout.param.watch(lambda event: setattr(fold, "visible", event.new), "visible")
+        return [fold]
+
+    def _look_ahead(self, event: Any) -> None:
+        """After a step in time, make the next steps that way ready, once this one is on view."""
+        way = 1 if event.new > event.old else -1
+        if abs(event.new - event.old) > 2:
+            return
+        ahead = [event.new + way * count for count in (1, 2)]
+        draws = [card.draw for card in self.cards.values() if card.picture is not None]
+
+        def prepare() -> None:
+            if self.shared.time == event.new:
+                for time in filter(range(len(self.shared.timeline)).__contains__, ahead):
+                    self.jobs.rehearse(Reading(self.state, time=time), draws)
+
+        self.jobs.when_idle(prepare)
 
     def _apply_theme(self, *_events: Any) -> None:
         for card in self.cards.values():

@@ -19,9 +19,11 @@ from dashboards.visit import Visit
 from data_catalog.catalog import Entry
 from data_catalog.demos import is_demo
 
+from . import elements  # noqa: F401
 from .about import About
 from .header import Header, Notes
 from .pickers import Pickers
+from .where_to_look import WhereToLook
 
 _FILLS = {"sizing_mode": "stretch_both", "margin": 0}
 
@@ -37,6 +39,7 @@ def page_styles(dark: bool) -> dict[str, str]:
         "--bokeh-font-size": "13px",
         "font": "13px system-ui, 'Segoe UI', Roboto, 'Helvetica Neue', Arial, sans-serif",
         "overflow": "hidden",
+        "min-width": "0",
     }
 
 
@@ -69,12 +72,14 @@ class Page:
         snapshot = Form(visit, self._jobs).download(
             "Snapshot", self._snapshot, width=96, hint="Save this view as one HTML file"
         )
+        self._highlights = WhereToLook(visit, loop)
         wide = {"sizing_mode": "stretch_width", "margin": 0}
         top = pn.Column(
             pn.Row(
                 self._header, snapshot, styles={"gap": "8px", "padding": "8px 14px 0 0"}, **wide
             ),
             self._pickers.layout,
+            self._highlights,
             styles={
                 "flex": "none",
                 "background": "var(--es-surface)",
@@ -112,7 +117,7 @@ class Page:
 
     def close(self) -> None:
         self._about.close()
-        for jobs in (self._jobs, *(tab.jobs for tab in self.tabs.values())):
+        for jobs in (self._jobs, self._highlights.jobs, *(tab.jobs for tab in self.tabs.values())):
             jobs.close()
 
     def _open(self, work: Callable[[], Any], use: Callable[[Any], None]) -> None:
@@ -193,6 +198,14 @@ class Page:
         for other, tab in self.tabs.items():
             self._slots[other].visible = other == name
             tab.jobs.activate(other == name)
+        if not self._highlights.jobs.active:  # its work must not hold up the first picture
+            self._jobs.post(self._start_highlights)
+
+    def _start_highlights(self) -> None:
+        if self.idle:
+            self._highlights.jobs.activate(True)
+        else:
+            self._jobs.post(self._start_highlights, 0.5)
 
     def _snapshot(self, _reading: Any) -> tuple[str, bytes]:
         from dashboards.snapshot import snapshot_html
@@ -202,4 +215,6 @@ class Page:
         copy.own_entries = list(visit.own_entries)
         query = visit.query()
         copy.follow_link(query, *copy.open_linked(query))
-        return f"ensemblescope-{copy.tab}.html", snapshot_html(copy, [copy.tab]).encode()
+        return f"ensemblescope-{copy.tab}.html", snapshot_html(
+            copy, [copy.tab], shown=self.tabs.get(copy.tab)
+        ).encode()

@@ -15,7 +15,7 @@ from dashboards.state import SharedState
 from dashboards.visit import Visit
 
 _WIDTHS = {
-    "variable": 270,
+    "variable": 250,
     "level": 130,
     "unit_name": 106,
     "storm": 190,
@@ -35,7 +35,7 @@ class TimeBar(Element):
     _stylesheets: ClassVar = [STYLE, beside(__file__, "page.css")]
 
     def __init__(self, shared: SharedState, ready: Callable[[], bool]) -> None:
-        super().__init__(sizing_mode="stretch_width", styles={"flex": "1 1 420px"})
+        super().__init__(sizing_mode="stretch_width", styles={"flex": "1 1 380px"})
         self._shared = shared
         shared.param.watch(self._show_steps, _NEW_TIMES)
         shared.param.watch(lambda _: setattr(self, "index", shared.time), "time")
@@ -65,7 +65,7 @@ class Pickers:
     ) -> None:
         self._visit, shared = visit, visit.shared
         self._names: list[str] = []
-        self._dataset = Control("choice", "Dataset", width=290, inline=True, options=[], value=-1)
+        self._dataset = Control("choice", "Dataset", width=300, inline=True, options=[], value=-1)
         self._dataset.on("set", lambda index: choose(self._names[index], None))
         self._run = Control("choice", "Run", width=190, inline=True, options=[], value=-1)
         self._run.on("set", lambda index: choose(shared.source, shared.dataset.runs[index]))

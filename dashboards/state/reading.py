@@ -13,12 +13,13 @@ class Reading:
     """Stands in for a state object off the event loop: same attributes, frozen values.
 
     The settings that a view reads are the ones it depends on, so no view has to list them.
+    ``supposed`` settings replace the state's own.
     """
 
-    def __init__(self, state: param.Parameterized) -> None:
-        values = dict(state.param.values())
+    def __init__(self, state: param.Parameterized, **supposed: Any) -> None:
+        values = {name: supposed.get(name, value) for name, value in state.param.values().items()}
         parents = {
-            name: Reading(value)
+            name: Reading(value, **supposed)
             for name, value in vars(state).items()
             if isinstance(value, param.Parameterized)
         }

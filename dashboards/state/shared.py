@@ -15,7 +15,7 @@ from data_catalog.units import DisplayUnit, display_units
 from . import wording
 from .scenarios import Scenarios
 from .settings import Labels, Region
-from .slices import Slice
+from .slices import Slice, name_of
 from .timeline import Timeline
 
 PROJECTIONS = {
@@ -80,7 +80,7 @@ class SharedState(param.Parameterized):
             elif self.kind == "tracks":
                 self._offer("storm", list(dataset))
                 self._offer_for_storm()
-                self.time = len(self.timeline) // 3
+                self.time = len(self.timeline) // 2
 
     @property
     def kind(self) -> str:
@@ -191,7 +191,7 @@ class SharedState(param.Parameterized):
 
 
 def _variable_names(ensemble: Ensemble) -> dict[str, str]:
-    return {f"{Slice(ensemble, name).name} ({name})": name for name in ensemble}
+    return {f"{name_of(ensemble[name])} ({name})": name for name in ensemble}
 
 
 def _first_variable(ensemble: Ensemble) -> str:

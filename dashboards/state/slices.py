@@ -6,6 +6,7 @@ import dataclasses
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import xarray as xr
@@ -55,33 +56,35 @@ class Slice:
         return self.at(without=self.without | (frozenset(self.all_labels) - frozenset(labels)))
 
     @cached_property
+    def _variable(self) -> _Variable:
+        return _describe(self.ensemble, self.variable)
+
+    @property
     def source(self) -> xr.DataArray:
-        """The whole variable, lazy."""
-        return self.ensemble[self.variable]
+        """The whole variable, lazy. It is shared: do not load or change it in place."""
+        return self._variable.source
 
-    @cached_property
+    @property
     def grid(self) -> Grid:
-        return _grid(Slice(self.ensemble, self.variable))
+        return self._variable.grid
 
-    @cached_property
+    @property
     def timeline(self) -> Timeline:
-        return Timeline.of(self.source)
+        return self._variable.timeline
 
-    @cached_property
+    @property
     def levels(self) -> tuple[str, ...]:
         """The variable's levels in words: one empty word where it has none."""
-        if "level" in self.source.dims:
-            return tuple(wording.level(level) for level in self.source["level"])
-        return (wording.level(self.source["level"]) if "level" in self.source.coords else "",)
+        return self._variable.levels
 
     @property
     def usual_level(self) -> int:
         """500 hPa, or else the middle level."""
         return self.levels.index("500 hPa") if "500 hPa" in self.levels else len(self.levels) // 2
 
-    @cached_property
+    @property
     def all_labels(self) -> tuple[str, ...]:
-        return tuple(str(label) for label in self.source["member"].to_numpy())
+        return self._variable.labels
 
     @property
     def labels(self) -> tuple[str, ...]:
@@ -104,8 +107,7 @@ class Slice:
 
     @property
     def name(self) -> str:
-        text = str(self.source.attrs.get("long_name") or self.variable)
-        return text[:1].upper() + text[1:]
+        return name_of(self.source)
 
     @property
     def title(self) -> str:
@@ -127,9 +129,35 @@ class Slice:
         return " · ".join(part for part in parts if part)
 
 
-@cached(disk=False)
-def _grid(field: Slice) -> Grid:
-    return Grid.of(field.source)
+def name_of(variable: xr.DataArray) -> str:
+    text = str(variable.attrs.get("long_name") or variable.name)
+    return text[:1].upper() + text[1:]
+
+
+class _Variable:
+    """What all slices of a variable have in common, worked out once."""
+
+    def __init__(self, source: xr.DataArray) -> None:
+        self.source = source
+        self.timeline = Timeline.of(source)
+        self.labels = tuple(str(label) for label in source["member"].to_numpy())
+        self.levels: tuple[str, ...] = ("",)
+        if "level" in source.dims:
+            self.levels = tuple(wording.level(level) for level in source["level"])
+        elif "level" in source.coords:
+            self.levels = (wording.level(source["level"]),)
+
+    @cached_property
+    def grid(self) -> Grid:
+        return Grid.of(self.source)
+
+
+def _describe(ensemble: Ensemble, variable: str) -> _Variable:
+    known = _described.setdefault(ensemble, {})
+    return known.get(variable) or known.setdefault(variable, _Variable(ensemble[variable]))
+
+
+_described: WeakKeyDictionary[Ensemble, dict[str, _Variable]] = WeakKeyDictionary()
 
 
 @cached(disk=False)

@@ -10,20 +10,14 @@ from numpy.typing import NDArray
 
 from compute.grid import Floats
 from dashboards.colours import rgb
-from dashboards.jobs import progress
 
 from .paths import joined
-
-_ready = False
 
 
 def line_counts(
     paths: list[Floats], bounds: tuple[float, float, float, float], shape: tuple[int, int]
 ) -> NDArray[Any]:
     """How many of the paths cross each pixel."""
-    global _ready
-    if not _ready:
-        progress("Compiling datashader, once")
     import datashader
     import pandas as pd
 
@@ -32,7 +26,6 @@ def line_counts(
     )
     canvas = datashader.Canvas(shape[1], shape[0], x_range=bounds[:2], y_range=bounds[2:])
     counts = canvas.line(points, "x", "y", agg=datashader.count()).to_numpy()
-    _ready = True
     return counts
 
 

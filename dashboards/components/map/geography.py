@@ -34,7 +34,7 @@ def geography(window: Window) -> tuple[Areas, tuple[Lines, ...], Words]:
         Lines([fit_path(coastlines(detailed), window)], "coast", width=0.9, opacity=0.9),
     )  # fmt: skip
     if window.projection.kind == "plate":
-        return _land(window, box, detailed), lines[1:] + lines[:1], Words([], [])
+        return _land(window, box, detailed), lines, Words([], [])
     return _land(window, box, detailed), lines, _labels(window, parallels, meridians)
 
 

@@ -98,7 +98,7 @@ Layer = Shading | Tint | Band | Lines | Marks | Words
 class MapPicture:
     """Layers over a domain: a grid, or a box on the globe.
 
-    Kinds stack in a fixed order: shading, tints, bands, coasts, lines, marks, words. The map adds
+    Kinds stack in a fixed order: shading, tints, bands, lines, coasts, marks, words. The map adds
     the shared region itself. ``handles`` are marks that the user can drag. ``focus`` is the part
     of the domain to open on; when it changes, the map goes there.
     """

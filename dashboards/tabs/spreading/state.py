@@ -3,6 +3,7 @@
 import param
 
 from dashboards.components.map_methods import MapSettings
+from dashboards.components.map_methods.settings import SHADINGS
 from dashboards.state import Numbers
 
 MOST_ISOVALUES = 8
@@ -11,6 +12,7 @@ MOST_ISOVALUES = 8
 class State(MapSettings):
     per_field = (*MapSettings.per_field, "isovalues", "track")
 
+    shading = param.Selector(default="spread", objects=SHADINGS)
     points = param.Selector(
         objects={"Both": "both", "Uncertain": "uncertain", "Stable": "stable"},
         label="Draw these points",
