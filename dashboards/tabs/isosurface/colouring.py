@@ -64,5 +64,20 @@ def _distances(sampling: Sampling, isovalue: float, vertices: Floats) -> Floats:
         )
 
     progress("Finding the quartiles")
-    trees = (KDTree(positions(points)) for points in quartile_crossings(densities, isovalue))
-    return np.mean([tree.query(positions(vertices))[0] for tree in trees], axis=0)
+    here = positions(vertices)
+    reach = np.linalg.norm([np.diff(axis).max() for axis in densities.source.axes])
+
+    def distance(indices: Floats) -> Floats:
+        """To the nearest vertex, or to a chord from it to a neighbour, which may pass closer."""
+        if not len(indices):
+            return np.full(len(here), np.inf)
+        there = positions(indices)
+        nearest = KDTree(there).query(here, range(1, min(5, len(there)) + 1))[1]
+        first = nearest[:, :1]
+        beside = np.linalg.norm(indices[nearest] - indices[first], axis=-1) <= reach
+        offsets, chords = here[:, None] - there[first], there[nearest] - there[first]
+        along = np.vecdot(offsets, chords) / np.maximum(np.vecdot(chords, chords), 1e-300)
+        gaps = offsets - (along.clip(0, 1) * beside)[..., None] * chords
+        return np.linalg.norm(gaps, axis=-1).min(axis=1)
+
+    return np.mean([distance(points) for points in quartile_crossings(densities, isovalue)], axis=0)

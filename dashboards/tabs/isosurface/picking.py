@@ -98,8 +98,8 @@ def ends_chart(state: State) -> ChartPicture | None:
         Axis(unit.name, float(shown(axis.low)), float(shown(axis.high))),
         Axis("", -0.16, 1.16, visible=False),
         layers,
-        title="Values at the edge's ends",
-        subtitle=found.name if len(surfaces) > 1 else "",
+        title="Values at the edge",
+        subtitle=found.name if len(surfaces) > 1 else "click to pick another",
     )
 
 

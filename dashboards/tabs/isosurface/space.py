@@ -32,7 +32,7 @@ class Space:
         if self.levels is None:
             return np.column_stack([x, y, np.zeros_like(x)])
         steps = np.arange(len(self.levels))
-        if self._is_pressure:
+        if self._vertical.kind == "log":
             level = np.exp(np.interp(indices[:, 0], steps, np.log(self.levels)))
         else:
             level = np.interp(indices[:, 0], steps, self.levels)
@@ -57,15 +57,7 @@ class Space:
         return bool(np.linalg.det(steps) < 0)
 
     def axes(self) -> tuple[Axis, Axis, Axis]:
-        assert self.levels is not None
-        attrs = self.field.source["level"].attrs
-        name, units = str(attrs.get("long_name") or "level"), str(attrs.get("units", ""))
-        name = name if len(name) == 1 else name[0].upper() + name[1:]
-        ends = sorted(
-            (self.levels.min(), self.levels.max()), reverse=attrs.get("positive") == "down"
-        )
-        label = f"{name} ({units})" if units not in ("", "1") else name
-        z = Axis(label, ends[0], ends[1], "log" if self._is_pressure else "linear")
+        z = self._vertical
         box, (rows, columns) = self.grid.extent, self.grid.shape
         if not self.grid.regular:
             return Axis("Column", 0, columns - 1 + self.grid.wraps), Axis("Row", 0, rows - 1), z
@@ -87,6 +79,6 @@ class Space:
         return f"{text}, {wording.level(coordinate)}"
 
     @property
-    def _is_pressure(self) -> bool:
-        units = str(self.field.source["level"].attrs.get("units", ""))
-        return units.endswith("Pa") and self.levels is not None and bool(self.levels.min() > 0)
+    def _vertical(self) -> Axis:
+        assert self.levels is not None
+        return Axis.of_levels(self.levels, self.field.source["level"].attrs)

@@ -49,14 +49,10 @@ class View(Tab):
         ]
         # The scene takes its room at once, to show its progress while the surface is found.
         jobs.follow(self.state, in_3d, lambda shown: main[0].layout.param.update(visible=shown))
-        return Layout(self._controls(), main, side)
+        return Layout(self._controls(map_), main, side)
 
-    def _controls(self) -> list[Any]:
+    def _controls(self, map_: MapView) -> list[Any]:
         form = self.form
-
-        def from_(*kinds: str) -> Any:
-            return lambda state: state.samples in kinds or state.compare in kinds
-
         return [
             form.control("space", when=has_depth),
             form.control("isovalue", scale=_isovalue_scale),
@@ -64,7 +60,8 @@ class View(Tab):
             form.control("compare"),
             form.control("colour"),
             form.control("samples"),
-            form.control("block", live=False, when=from_("blocks")),
+            form.control("block", live=False, when=lambda s: "blocks" in (s.samples, s.compare)),
+            form.group(*self.region_controls(map_)[1:], when=has_depth),
             form.heading("Export"),
             form.download("Save as VTP", partial(exported, kind="vtp")),
             form.download("Save as PLY", partial(exported, kind="ply")),
