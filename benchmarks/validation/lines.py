@@ -169,7 +169,9 @@ def main() -> None:
         tracing="\n".join(tracing),
         trials=TRIALS,
         planted="\n".join(
-            f"| {planted} | {' | '.join(str(recovered(planted, noise)) for noise in (0.02, 0.04, 0.06))} |"
+            "| {} | {} | {} | {} |".format(
+                planted, *(recovered(planted, noise) for noise in (0.02, 0.04, 0.06))
+            )
             for planted in (2, 3, 5)
         ),
         lobes="\n".join(map(coverage, (1, 3, 8))),

@@ -93,10 +93,10 @@ def least_distances(
     # Whole numbers, as the minimum of floats compiles to a masked store, which is slow on AMD.
     unit = 2**30 / reach**2
     squares = np.full((len(levels), len(y), len(x)), 2**30, np.int32)
-    whitened = [np.einsum("pij,pj->pi", whitening, part) for part in (starts, moves)]
-    texels = np.stack(columns), np.stack(rows), levels
+    starts, moves = (np.einsum("pij,pj->pi", whitening, part) for part in (starts, moves))
+    texels, boxes = (np.stack(columns), np.stack(rows), levels), (pieces, spans)
     in_parallel(
-        lambda *band: _sweep(squares, *texels, pieces, spans, whitening, *whitened, unit, *band),
+        lambda *band: _sweep(squares, unit, texels, boxes, (whitening, starts, moves), band),
         len(y),
         grain=16,
         parts_a_thread=2,
@@ -125,11 +125,12 @@ def _spans(
 
 
 @kernel(fastmath=True)
-def _sweep(
-    squares: Any, columns: Any, rows: Any, levels: Any, pieces: Any, spans: Any,
-    whitening: Any, starts: Any, moves: Any, unit: float, first_row: int, stop_row: int,
-) -> None:  # fmt: skip
+def _sweep(squares: Any, unit: float, texels: Any, boxes: Any, ellipsoids: Any, band: Any) -> None:
     """Whitened, an ellipsoid's move is the segment a + t·e and a texel is a ray along q."""
+    columns, rows, levels = texels
+    pieces, spans = boxes
+    whitening, starts, moves = ellipsoids
+    first_row, stop_row = band
     for box in range(len(pieces)):
         piece = pieces[box]
         w, e = whitening[piece], moves[piece]

@@ -61,8 +61,9 @@ def read_wind(u: Any, v: Any, w: Any = None) -> Wind:
         _monotonic(grid.x, "columns")
         _monotonic(grid.y, "rows")
     times = _since(u["time"].to_numpy(), u["time"].to_numpy()[0]) if has_time else None
-    if has_time and grid.on_globe and not _in_seconds(u["time"]):
-        raise ValueError("Pathlines on the globe need times that are dates, or in seconds.")
+    per_second = grid.on_globe or _units.metres_a_second(str(u.attrs.get("units", "")))
+    if has_time and per_second and not _in_seconds(u["time"]):
+        raise ValueError("Pathlines in this flow need times that are dates, or in seconds.")
     if times is not None and not (np.diff(times) > 0).all():
         raise ValueError("The wind's times must rise.")
     return Wind(
@@ -144,7 +145,7 @@ def _monotonic(axis: Floats, name: str) -> Floats:
 
 def _in_seconds(time: xr.DataArray) -> bool:
     units = str(time.attrs.get("units", "s")).split(" since")[0]
-    return time.dtype.kind not in "fiu" or units in ("s", "seconds")
+    return time.dtype.kind not in "fiu" or units in ("s", "sec", "second", "seconds")
 
 
 def _since(times: NDArray[Any], first: Any) -> Floats:

@@ -94,9 +94,9 @@ def confidence_lobe(
     reach = 1.15 * max(alpha, LARGEST_ALPHA)
     axes = _axes(trend, reach, resolution, levels)
     sizes = texel_sizes(trend.space, axes)
-    # An ellipsoid keeps its shape along a piece, so pieces are cut where it changes by ¼ texel.
+    # An ellipsoid keeps its shape along a piece, so pieces are cut where it changes by ½ texel.
     change = np.linalg.norm(np.diff(trend.spread, axis=0) / sizes[:, None], axis=(1, 2))
-    cuts = _subdivided(np.ceil(4 * change).clip(1, 256))
+    cuts = _subdivided(np.ceil(2 * change).clip(1, 256))
     ends = trend.at(cuts).centre
     covariances = trend.at((cuts[:-1] + cuts[1:]) / 2).covariances
     covariances += np.diag((_LEAST_DEVIATION * sizes) ** 2)
@@ -153,7 +153,7 @@ def _axes(
         )
     )
     low, high = bounding_boxes(trend.space, dense.centre, dense.covariances, reach)
-    resolution = resolution or (64 if trend.space.has_level else 280)
+    resolution = resolution or (64 if trend.space.has_level else 240)
     return raster_axes(low.min(axis=0), high.max(axis=0), trend.space.on_globe, resolution, levels)
 
 

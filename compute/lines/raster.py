@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import contourpy
 import numpy as np
@@ -20,7 +21,7 @@ class Region:
 
     axes: tuple[Floats, ...]
     """x, y and in 3D the level, each evenly spaced and rising."""
-    values: NDArray[np.float32]
+    values: NDArray[np.floating[Any]]
     """([level,] y, x)"""
     level: float
 
@@ -31,7 +32,8 @@ class Region:
     def polygons(self) -> list[Polygon]:
         """The region's outline; in 3D, as seen from above."""
         values = self.values if self.values.ndim == 2 else self.values.min(axis=0)
-        contours = contourpy.contour_generator(*self.axes[:2], values, fill_type="OuterOffset")
+        x, y = self.axes[:2]
+        contours: Any = contourpy.contour_generator(x, y, values, fill_type="OuterOffset")
         points, offsets = contours.filled(-np.inf, self.level)
         return [np.split(part, cuts[1:-1]) for part, cuts in zip(points, offsets, strict=True)]
 

@@ -34,7 +34,15 @@ def suggest_seed(
     stride = max(1, round(np.sqrt(allowed.sum() / candidates * max(1, members / 60))))
     lattice = np.zeros_like(allowed)
     lattice[stride // 2 :: stride, stride // 2 :: stride] = True
-    chosen = allowed & lattice if (allowed & lattice).any() else allowed
+    # A seed at the very edge makes a poor picture, and half of its neighbours are outside.
+    rows, columns = (size // 12 for size in grid.shape)
+    inner = np.zeros_like(allowed)
+    inner[rows : -rows or None, slice(None) if grid.wraps else slice(columns, -columns or None)] = (
+        True
+    )
+    chosen = next(
+        mask for mask in (allowed & lattice & inner, allowed & lattice, allowed) if mask.any()
+    )
     seeds = np.stack([part[chosen] for part in grid.places], axis=-1)
     if flow.coordinates == 3:
         seeds = np.column_stack([seeds, np.full(len(seeds), level)])
@@ -47,7 +55,7 @@ def suggest_seed(
         return seeds[len(seeds) // 2]
     points = Space(grid.on_globe).embed(traces.lines[usable, ..., :2]).swapaxes(0, 1)
     staying = (traces.reached[usable] > _VERTICES).mean(axis=0) ** 6 + 1e-6
-    length = np.linalg.norm(points[:, :, -1] - points[:, :, 0], axis=-1).mean(axis=1)
+    length = np.quantile(np.linalg.norm(points[:, :, -1] - points[:, :, 0], axis=-1), 0.25, axis=1)
     spread = np.sqrt(points.var(axis=1).sum(axis=(1, 2)))
     if not spread.max() > 1e-9 * length.max():
         return seeds[np.argmax(length * staying)]

@@ -69,7 +69,7 @@ def read_lines(
     Gaps inside a line are bridged, and missing ends repeat the nearest vertex.
     """
     try:
-        lines = np.asarray(lines, dtype=float)
+        lines = np.ma.filled(np.asanyarray(lines, dtype=float), np.nan)
     except ValueError:
         lines = _padded(lines)  # type: ignore[arg-type]
     if lines.ndim != 3 or lines.shape[2] not in (2, 3) or lines.shape[1] < 2:
@@ -80,7 +80,7 @@ def read_lines(
         raise ValueError(f"The vertical scale must be above 0, not {vertical_scale}.")
     finite = np.isfinite(lines)
     known = finite[..., 0] & finite[..., 1] & finite[..., -1]
-    present = known.any(axis=1)
+    present = np.asarray(known.any(axis=1))
     if not present.any():
         raise ValueError("There are no lines: every vertex is missing.")
     lines, known = lines[present], known[present]

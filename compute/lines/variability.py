@@ -24,6 +24,7 @@ from .space import Space, read_lines
 
 CLUSTERING_SHARE = 0.99  # τ₁
 DRAWING_SHARE = 0.999  # τ₂
+MOST_LINES = 20_000  # their distances take 3 GB
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,6 +133,8 @@ def line_variability(
     if not (np.isfinite(alpha) and alpha > 0):
         raise ValueError(f"The confidence alpha must be above 0, not {alpha}.")
     filled, present, space = read_lines(lines, on_globe, vertical_scale)
+    if len(filled) > MOST_LINES:
+        raise ValueError(f"At most {MOST_LINES:,} lines can be clustered, not {len(filled):,}.")
     rows = space.embed(filled).reshape(len(filled), -1)
     components = principal_components(rows, share=DRAWING_SHARE)
     linkage = average_linkage(components.scores[:, : components.rank(CLUSTERING_SHARE)])

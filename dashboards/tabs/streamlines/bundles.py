@@ -19,7 +19,7 @@ from .state import Place, State
 from .winds import Request, best_seed, request_of, steps_needed
 
 SEGMENTS = 96
-MOST_LINES = 10_000
+MOST_LINES = 6_000
 _LINES_OF_A_FEW = 48  # that jittered seeds make up, where there are under three members
 # A kilometre of height counts as 100 km, about N/f in the troposphere, where 1 hPa is about 15 m.
 _KILOMETRES_A_LEVEL = {"hPa": 1.5, "Pa": 0.015, "m": 0.1, "km": 100.0}
@@ -160,7 +160,7 @@ def _storm(
     )
     counts = alive.sum(axis=0)
     # Tracks that have ended stand still, which would soon outweigh how the others differ.
-    last = np.flatnonzero(counts >= 0.7 * counts.max())[-1]
+    last = np.flatnonzero(counts >= 0.9 * counts.max())[-1]
     if duration is not None:
         last = np.searchsorted(hours, duration + 1e-6) - 1
     stop = max(last, 1) + 1

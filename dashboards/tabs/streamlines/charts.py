@@ -50,7 +50,7 @@ def size_bar(state: State) -> Chart:
         Scenarios.name(group) * bool(share > 0.035) + f" {share:.0%}" * bool(share > 0.11)
         for group, share in zip(groups, shares, strict=True)
     ]
-    layers = [
+    layers: list[Any] = [
         Cells(bounds, list(map(colours.category, groups)), hover=list(map(plot.describe, groups))),
         Words([(middle, 0.5) for middle in middles], texts, "#0d1117", size=12),
     ]
@@ -87,12 +87,12 @@ def scatter(state: State) -> Chart:
     outlines, shades = [], []
     for group in plot.groups:
         own = points[plot.labels == group]
-        if len(own) > 1:
+        if len(own) > 1 and not plot.is_outlier(group):
             variances, directions = np.linalg.eigh(np.cov(own.T))
             outlines.append(own.mean(axis=0) + circle @ (directions * np.sqrt(variances.clip(0))).T)
             shades.append(colours.category(group))
     members = plot.members.tolist()
-    layers = [
+    layers: list[Any] = [
         Lines(outlines, shades, width=1.2, opacity=0.8),
         Marks(
             points,
@@ -126,22 +126,23 @@ def dendrogram(state: State) -> Chart:
     leaves = tree.cut(_MOST_LEAVES)
     scale = 1 / np.sqrt(len(plot.bundle.times))
     places: dict[int, tuple[float, float]] = {node: (index, 0) for index, node in enumerate(leaves)}
+    rows = {node: tree.leaves(node) for node in tree.nodes_down_to(leaves)}
     paths, shades = [], []
-    for node in reversed(tree.nodes_down_to(leaves)):
+    for node in reversed(rows):
         if node not in places:
             children = tree.children(node)
             x, height = np.mean([places[child][0] for child in children]), scale * tree.height(node)
             places[node] = (float(x), height)
             for child in children:
                 paths.append(np.array([places[child], (places[child][0], height), (x, height)]))
-                shades.append(_colour_of(plot, tree.leaves(child)))
-    owners = {node: tuple(plot.members[tree.leaves(node)].tolist()) for node in places}
+                shades.append(_colour_of(plot, rows[child]))
+    owners = {node: tuple(plot.members[rows[node]].tolist()) for node in places}
     whole = len(leaves) == len(plot.labels)
     layers: list[Any] = [
         Lines(paths, shades, width=1.5),
         Marks(
             [places[node] for node in leaves],
-            [_colour_of(plot, tree.leaves(node)) for node in leaves],
+            [_colour_of(plot, rows[node]) for node in leaves],
             size=6,
             members=[owners[node][0] for node in leaves] if whole else (),
             hover="" if whole else [f"{tree.size(node)} lines" for node in leaves],

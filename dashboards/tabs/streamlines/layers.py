@@ -13,7 +13,6 @@ from compute.lines import CurveBoxplot, Region, curve_band, curve_boxplot
 from dashboards import colours
 from dashboards.components.map.picture import Band, Layer, Lines, Marks, Words
 from dashboards.jobs import progress
-from dashboards.state import Scenarios
 
 from .bundles import Bundle
 from .plots import Plot, moment_of
@@ -36,31 +35,25 @@ def lobe_layers(state: State, plot: Plot, *, active: bool = True) -> Iterator[La
             yield _band(
                 lobe, plot.bundle, colour, opacity=0.3 if active else 0.18, outline=1, hover=text
             )
-        median, width, lone = (
-            plot.result.medians[group, :, :2],
+        bold, width, lone = (
+            list(plot.bold_lines(group)[..., :2]),
             plot.width(group),
             plot.is_outlier(group),
         )
-        label = f"{Scenarios.name(group)}: " + (
-            f"outlier, member {plot.members_of(group)[0]}" if lone else plot.count(group)
-        )
         if not lone:
-            yield Lines([median], colours.PAPER, width=width + 2, opacity=0.75)
-        yield Lines([median], colour, width=width, dashed=lone, hover=text, label=label * active)
+            yield Lines(bold, colours.PAPER, width=width + 2, opacity=0.75)
+        yield Lines(
+            bold, colour, width=width, dashed=lone, hover=text, label=plot.legend(group) * active
+        )
 
     for group in plot.groups:
         trend, colour = plot.result.trends[group], colours.category(group)
         if abs(moment) <= abs(plot.bundle.times[-1]) and plot.alive(group, vertex):
-            text = f"{plot.name(group)} at {plot.bundle.when(moment)}"
-            if trend.rank:
+            text, lone = f"{plot.name(group)} at {plot.bundle.when(moment)}", plot.is_outlier(group)
+            if trend.rank and not lone:
                 yield Lines([trend.ellipse(vertex, state.alpha)], colour, width=2, hover=text)
-            yield Marks(
-                plot.median_at(group, [vertex])[:, :2],
-                colour,
-                size=13,
-                marker="diamond",
-                hover=text,
-            )
+            places = plot.bold_at(group, [vertex])[:, 0, :2]
+            yield Marks(places, colour, size=11 if lone else 15, marker="diamond", hover=text)
 
 
 def member_lines(state: State, plot: Plot, colour: list[str] | str) -> Lines:
@@ -105,11 +98,13 @@ def boxplot_layers(state: State, plot: Plot) -> Iterator[Layer]:
 def _time_marks(plot: Plot) -> Iterator[Layer]:
     bundle, times = plot.bundle, plot.mark_times
     vertices = [bundle.vertex(time) for time in times]
-    largest = int(np.argmax(plot.result.sizes))
-    for group in plot.groups:
+    groups = [group for group in plot.groups if not plot.is_outlier(group)] or plot.groups
+    # The words go where there is most room for them: on the median that gets furthest.
+    reach = np.ptp(plot.result.medians[groups, :, :2], axis=1).max(axis=1)
+    for group in groups:
         alive = np.array([plot.alive(group, vertex) for vertex in vertices], int)
         size, kept = plot.result.sizes[group], np.flatnonzero(alive)
-        places = plot.median_at(group, vertices)[kept, :2]
+        places = plot.bold_at(group, vertices)[0, kept, :2]
         texts = [
             f"{plot.name(group)} at {bundle.when(times[index])}"
             + (f": {alive[index]} of {size} left" if alive[index] < size else "")
@@ -118,7 +113,7 @@ def _time_marks(plot: Plot) -> Iterator[Layer]:
         yield Marks(
             places, colours.category(group), size=plot.width(group) + 3.5, hollow=True, hover=texts
         )
-        if group == largest:
+        if group == groups[reach.argmax()]:
             apart = _far_apart(places, plot)
             words = [bundle.when(time) for time in times[kept][apart]]
             yield Words(places[apart], words, anchor="bottom_left", offset=(7, 6), backed=True)
@@ -137,7 +132,10 @@ def _far_apart(places: Any, plot: Plot) -> list[int]:
 def _band(region: Region, bundle: Bundle, colour: str, **style: Any) -> Band:
     values = region.values if region.values.ndim == 2 else region.values.min(axis=0)
     return Band(
-        Grid(*region.axes[:2], on_globe=bundle.on_globe), region.level - values, colour, **style
+        Grid(region.axes[0], region.axes[1], on_globe=bundle.on_globe),
+        region.level - values,
+        colour,
+        **style,
     )
 
 

@@ -22,7 +22,9 @@ from .state import State
 from .winds import Request, request_of, speeds
 
 _WORLD = Box(-180, 180, -90, 90)
-_REFERENCES = {"BEST": "Best track", "OFCL": "Official forecast", "HRES": "High-resolution run"}
+_SPEED_UNITS = {"m/s": 1.0, "kt": 3600 / 1852, "km/h": 3.6, "cm/s": 100.0}
+_REFERENCES = {"BEST": "Best track", "OFCL": "Official", "HRES": "High resolution", "AVNO": "GFS"}
+_ENSEMBLE_MEANS = ("AEMN", "CEMN", "EEMN", "NEMN", "UEMN")  # the medians say more
 
 
 def lobes_map(state: State) -> MapPicture:
@@ -33,7 +35,7 @@ def lobes_map(state: State) -> MapPicture:
 
     request, seeds = request_of(state), seeds_of(state)
     active = min(state.active, len(seeds) - 1)
-    drawn: list[Layer] = [_backdrop(request, state.shared.dark)]
+    drawn: list[Layer] = [_backdrop(state, request)]
     notes = []
     for index, seed in sorted(enumerate(seeds), key=lambda item: item[0] == active):
         try:
@@ -158,11 +160,13 @@ def _focus(state: State) -> Box | None:
     return box_around(np.concatenate(lines), 0.2)
 
 
-def _backdrop(request: Request, dark: bool) -> Shading:
-    grid, speed = request.wind.grid, speeds(request)
+def _backdrop(state: State, request: Request) -> Shading:
+    grid, dark, unit = request.wind.grid, state.shared.dark, state.shared.unit_name
+    unit = unit if grid.on_globe and unit in _SPEED_UNITS else "m/s"
+    speed = speeds(request) * _SPEED_UNITS[unit]
     known = speed[np.isfinite(speed)]
     high = float(np.quantile(known[:: 1 + known.size // 5000], 0.998)) if known.size else 1.0
-    label = "Mean speed (m/s)" if grid.on_globe else "Mean speed"
+    label = f"Mean speed ({unit})" if grid.on_globe else "Mean speed"
     return Shading.rounded(
         grid, speed, colours.backdrop(dark), low=0, high=high, label=label, opacity=0.6
     )
@@ -200,17 +204,19 @@ def _storm_note(state: State, storm: Storm) -> str:
     return text if alive < storm.ensemble_size else ""
 
 
-def _references(storm: Storm) -> Iterator[Lines]:
+def _references(storm: Storm) -> Iterator[Layer]:
     tracks = storm.references
     tracks = tracks.isel(
         time=(tracks["lead"] / np.timedelta64(1, "h") <= storm.bundle.times[-1]).to_numpy()
     )
     for index, name in enumerate(map(str, tracks["member"].to_numpy())):
         places = np.stack([tracks["longitude"][index], tracks["latitude"][index]], axis=-1)
-        places, label = places[np.isfinite(places).all(axis=1)], _REFERENCES.get(name, name)
-        if len(places) > 1:
-            yield Lines(
-                [places], colours.INK, width=1.6, dashed=name != "BEST", hover=label, label=label
+        places = places[np.isfinite(places).all(axis=1)]
+        if len(places) > 1 and name not in _ENSEMBLE_MEANS:
+            label = _REFERENCES.get(name, name)
+            yield Lines([places], colours.INK, width=1.6, dashed=name != "BEST", hover=label)
+            yield Words(
+                places[-1:], label, anchor="bottom_right", offset=(-3, 3), size=10, backed=True
             )
 
 

@@ -80,7 +80,21 @@ class Plot:
         return f"{self.name(group)}: {self.count(group)}, {self.share(group):.0%}"
 
     def is_outlier(self, group: int) -> bool:
-        return self.result.sizes[group] == 1 and len(self.labels) > 2
+        """A lone line, or a pair among many: too few for a Gaussian to say anything."""
+        size, lines = self.result.sizes[group], len(self.labels)
+        return bool((size == 1 and lines > 2) or (size == 2 and lines > 20))
+
+    def bold_lines(self, group: int) -> Floats:
+        """The median, or the outliers themselves."""
+        if self.is_outlier(group):
+            return self.result.lines[self.labels == group]
+        return self.result.medians[group : group + 1]
+
+    def legend(self, group: int) -> str:
+        name, members = Scenarios.name(group), self.members_of(group)
+        if self.is_outlier(group):
+            return f"{name}: member{'s' * (len(members) > 1)} {' and '.join(members)}"
+        return f"{name}: {self.count(group)}"
 
     def width(self, group: int) -> float:
         """Of the median, in pixels."""
@@ -92,13 +106,16 @@ class Plot:
     def alive(self, group: int, vertex: float) -> int:
         return int(self.bundle.alive[self.result.labels == group, round(vertex)].sum())
 
-    def median_at(self, group: int, vertices: Any) -> Floats:
-        median = self.result.medians[group]
-        return np.stack(
-            [np.interp(vertices, np.arange(len(median)), axis) for axis in median.T], -1
+    def bold_at(self, group: int, vertices: list[float]) -> Floats:
+        """The bold lines at fractional vertices: (line, vertex, coordinate)."""
+        lines = self.bold_lines(group)
+        return np.apply_along_axis(
+            lambda axis: np.interp(vertices, np.arange(len(axis)), axis), 1, lines
         )
 
     def lobe(self, group: int, alpha: float, method: str) -> Region | None:
+        if self.is_outlier(group):
+            return None
         if method == "visitation":
             return _visited(self, group, alpha)
         exact = _exact(self, group)

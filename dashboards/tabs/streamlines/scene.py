@@ -9,7 +9,6 @@ import numpy as np
 from compute.grid import Floats
 from dashboards import colours
 from dashboards.components.scene.picture import Axis, Layer, Lines, Markers, Mesh, ScenePicture
-from dashboards.state import Scenarios
 
 from .bundles import bundle_from, seeds_of
 from .maps import box_around
@@ -31,16 +30,13 @@ def lobes_scene(state: State) -> ScenePicture | None:
         except ValueError:  # the map says why
             continue
     layers = tuple(layer for plot in plots for layer in _layers(state, plot))
-    points = [layer.vertices for layer in layers if isinstance(layer, Mesh)]
-    points = np.concatenate(points + [plot.result.lines.reshape(-1, 3) for plot in plots])
+    surfaces = [layer.vertices for layer in layers if isinstance(layer, Mesh)]
+    points = np.concatenate(surfaces + [plot.result.lines.reshape(-1, 3) for plot in plots])
     return ScenePicture(
         *_axes(request.wind, points),
         layers,
         title="Lobes in 3D",
-        legend=tuple(
-            (f"{Scenarios.name(group)}: {active.count(group)}", colours.category(group))
-            for group in active.groups
-        ),
+        legend=tuple((active.legend(group), colours.category(group)) for group in active.groups),
         height=0.45 if request.wind.grid.on_globe else None,
     )
 
@@ -64,10 +60,12 @@ def _layers(state: State, plot: Plot) -> Iterator[Layer]:
                 lines[:: 1 + len(lines) // _MOST_DRAWN], colour, 1, 0.45, key=key, label=label
             )
         yield Lines(
-            result.medians[group], colour, width + 1 - plot.is_outlier(group), key=key, label=label
+            plot.bold_lines(group), colour, width + 1 - plot.is_outlier(group), key=key, label=label
         )
-        yield Markers(plot.median_at(group, vertices), colour, width + 5, key=key, label=label)
-        yield Markers(plot.median_at(group, [moment]), colour, width + 11, key=key, label=label)
+        yield Markers(
+            plot.bold_at(group, vertices).reshape(-1, 3), colour, width + 5, key=key, label=label
+        )
+        yield Markers(plot.bold_at(group, [moment])[:, 0], colour, width + 11, key=key, label=label)
     if (chosen := np.isin(plot.members, state.shared.selected)).any():
         yield Lines(result.lines[chosen][:_MOST_DRAWN], ink, 1.6, label="Selected")
     yield Markers(result.lines[:1, 0], ink, 14, label="Seed")

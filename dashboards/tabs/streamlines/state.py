@@ -63,7 +63,7 @@ class State(TabState):
     )
     active = param.Integer(0, bounds=(0, MOST_SEEDS - 1), doc="The seed that the charts describe.")
     seed_time = param.Integer(
-        0, bounds=(0, None), doc="The step at which the seed and the length are chosen."
+        None, bounds=(0, None), doc="The step at which the seed and the length are chosen."
     )
     focus = Region(None, precedence=-1, doc="Holds the map still once a seed has been moved.")
 
@@ -87,7 +87,7 @@ class State(TabState):
         False, label="Curve boxplot", doc="The deeper half of the lines, and all but the outliers."
     )
     strike = param.Boolean(
-        False,
+        True,
         label="Strike probability",
         doc="The share of members whose centre passes within the radius.",
     )
@@ -147,7 +147,8 @@ class State(TabState):
     def select(self, members: tuple[str, ...]) -> None:
         """Select members in every tab. Selecting the same again lets them go."""
         members = tuple(dict.fromkeys(members))
-        self.shared.selected = () if set(members) == set(self.shared.selected) else members
+        again = set(members) == set(self.shared.selected)
+        self.shared.param.update(selected=() if again else members)
 
     def _follow_dataset(self, *_events: Any) -> None:
         fields = vector_fields(self.shared.dataset) if self.shared.kind == "ensemble" else ()

@@ -97,6 +97,7 @@ class View(Tab):
                 form.button(
                     "Remove this seed", state.remove_seed, when=lambda s: len(s.seeds or ()) > 1
                 ),
+                *self.region_controls(self.cards["map"].view),
                 when=on_wind,
             ),
             form.heading("Clusters"),
@@ -151,7 +152,7 @@ class View(Tab):
 
             cards[name].view.param.watch(tapped, "tapped")
         cards["components"].view.param.watch(self._brush, "brushed")
-        cards["plume"].view.param.watch(self._go_to_time, "tapped")
+        self.on(cards["plume"].view, "tapped", _go_to_time)
 
     def _move(self, index: int | None, place: Place) -> None:
         """A click with no handle under it moves the active seed."""
@@ -170,13 +171,14 @@ class View(Tab):
 
     def _brush(self, event: Any) -> None:
         if (picture := self.cards["components"].picture) is not None:
-            self.shared.selected = tuple(dict.fromkeys(picture.members_within(*event.new)))
+            members = dict.fromkeys(picture.members_within(*event.new))
+            self.shared.param.update(selected=tuple(members))
 
-    def _go_to_time(self, event: Any) -> None:
-        if self.state.on_tracks:
-            self.shared.time = int(np.abs(storm_of(self.state).hours - event.new[0]).argmin())
-        else:
-            self.state.moment = float(f"{abs(event.new[0]):.3g}")
+
+def _go_to_time(state: State, place: Place) -> dict[str, Any]:
+    if state.on_tracks:
+        return {"time": int(np.abs(storm_of(state).hours - place[0]).argmin())}
+    return {"moment": float(f"{abs(place[0]):.3g}")}
 
 
 def _clustering(state: State) -> bool:
@@ -210,7 +212,7 @@ def _duration_scale(state: State) -> Scale:
     request = request_of(state)
     wind = request.wind
     usual = usual_duration(
-        Request(wind, min(state.seed_time, len(wind.timeline) - 1), request.level)
+        Request(wind, min(state.seed_time or 0, len(wind.timeline) - 1), request.level)
     )
     return Scale(usual / 6, 4 * usual, abs(request.duration), _time_unit(state))
 

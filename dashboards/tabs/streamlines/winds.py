@@ -122,16 +122,14 @@ def wind_of(state: State) -> Wind:
 def request_of(state: State, time: int | None = None) -> Request:
     """What the settings ask for, at the time on view or at another step of the shared timeline."""
     wind, shared = wind_of(state), state.shared
-    series = shared.series
-    names = wind.level_names
+    shown, names = shared.timeline, wind.level_names
     usual = names.index("500 hPa") if "500 hPa" in names else len(names) // 2
     level = names.index(shared.level) if shared.level in names else usual
-
-    def step(index: int) -> int:
-        return wind.timeline.nearest(series.timeline, min(index, len(series.timeline) - 1))
-
-    here = step(shared.time if time is None else time)
-    duration = state.duration or usual_duration(Request(wind, step(state.seed_time), level))
+    here, at_seed_time = (
+        wind.timeline.nearest(shown, min(index, len(shown) - 1))
+        for index in (shared.time if time is None else time, state.seed_time or 0)
+    )
+    duration = state.duration or usual_duration(Request(wind, at_seed_time, level))
     backward = state.direction == "backward"
     changing = state.motion == "trajectories" and wind.clock is not None
     if changing and wind.clock is not None:
@@ -153,10 +151,11 @@ def speeds(request: Request) -> NDArray[np.float32]:
     return _speeds(Request(request.wind, request.time, request.level))
 
 
+@cached(disk=False)
 def usual_duration(request: Request) -> float:
     """A round time in which a brisk flow crosses almost half of the grid."""
-    moving = speeds(request)[speeds(request) > 0]
-    grid = request.wind.grid
+    grid, moving = request.wind.grid, speeds(request)
+    moving = moving[moving > 0]
     if not moving.size:
         return 24.0 if grid.on_globe else 1.0
     speed = float(np.quantile(moving, 0.8))

@@ -60,6 +60,11 @@ def test_gaps_are_bridged_ends_repeated_and_missing_lines_left_out():
     np.testing.assert_array_equal(result.medians, expected)
 
 
+def test_masked_vertices_are_missing():
+    line = np.ma.masked_equal([[(0, 0), (-999, -999), (2, 4)]], -999)
+    np.testing.assert_array_equal(line_variability(line).medians[0, 1], (1, 2))
+
+
 def test_result_on_the_globe_does_not_depend_on_where_the_pole_is(bundles):
     lines = bundles(3, noise=0.05)[0] * 40
     turn = Rotation.from_euler("yz", [-80, 170], degrees=True).as_matrix()
@@ -97,6 +102,7 @@ def test_groups_from_elsewhere_get_their_own_medians(bundles):
 @pytest.mark.parametrize(
     ("lines", "options", "message"),
     [
+        (np.zeros((20_001, 2, 2)), {}, "At most 20,000"),
         (np.zeros((4, 5)), {}, "line, vertex"),
         (np.full((4, 5, 2), np.nan), {}, "no lines"),
         (np.zeros((4, 5, 2)), {"clusters": 5}, "1 to 4 clusters"),

@@ -131,7 +131,7 @@ def test_outlier_is_a_dashed_line_without_a_lobe(state):
     state.shared.members_off = SOUTH[1:]
     picture = maps.lobes_map(state)
     assert len(kinds(picture, Band)) == 1
-    assert [line.label for line in kinds(picture, Lines) if line.dashed] == ["B: outlier, member 8"]
+    assert [line.label for line in kinds(picture, Lines) if line.dashed] == ["B: member 8"]
 
 
 @pytest.mark.slow
@@ -189,6 +189,23 @@ def test_wind_beyond_the_memory_limit_is_thinned_and_the_map_says_so(state, monk
     state.seeds = ((10, 0.5),)
     assert "1 in 2 rows" in maps.lobes_map(state).note
     assert travelled(state) == pytest.approx(DEGREES_A_DAY, rel=0.01)
+
+
+@pytest.mark.slow
+def test_every_view_works_on_a_cartesian_flow_in_plain_numbers():
+    def plain(data):
+        data = data.rename(latitude="y", longitude="x").drop_attrs()
+        return data.assign_coords(time=[0.0, 1, 2], level=[1.0, 2, 3], x=data.x / 2)
+
+    state = state_of(forking_wind(plain), seeds=((2, 0),), duration=1, motion="trajectories")
+    state.param.update(vertical=True, boxplot=True, lobe="visitation")
+    view = View(state)
+    view.jobs.settle()
+    assert [name for name, card in view.cards.items() if card.picture is None] == ["strike"]
+    plot = active_plot(state)
+    np.testing.assert_allclose(
+        plot.result.medians[:, -1], [(17, 2, 1.95), (17, -2, 2.05)], atol=0.2
+    )
 
 
 def test_link_restores_the_settings(state):
