@@ -94,7 +94,7 @@ def _best_cluster(vectors: Doubles, widest: float) -> Mixture:
     """The largest candidate that passes the test, or else the one that comes closest."""
     dimensions = vectors.shape[1]
     reach = chdtri(dimensions, 1 - _INLIERS)
-    inside = np.array([_smallest_ellipsoid(vectors, share) for share in _SHARES])
+    inside = _smallest_ellipsoids(vectors)
     for _ in range(6):
         # Cutting off a Gaussian's tails shrinks its covariance by this factor.
         candidates = _fitted(vectors, inside, _INLIERS / chdtr(dimensions + 2, reach), widest)
@@ -108,22 +108,33 @@ def _best_cluster(vectors: Doubles, widest: float) -> Mixture:
     return candidates.take([int(best)])
 
 
-def _smallest_ellipsoid(vectors: Doubles, share: float) -> NDArray[np.bool_]:
-    """Which vectors lie in the smallest ellipsoid that was found to hold this share of them.
+def _smallest_ellipsoids(vectors: Doubles) -> NDArray[np.bool_]:
+    """For each share, which vectors lie in the smallest ellipsoid that was found to hold it.
 
     The search starts from balls, and refits each ellipsoid to the vectors nearest to it
     (the concentration steps of Rousseeuw and Van Driessen 1999).
     """
-    dimensions = vectors.shape[1]
-    held = min(max(int(share * len(vectors)), 2 * dimensions), len(vectors) - 1)
-    distances = np.square(vectors - vectors[:_STARTS, None]).sum(axis=-1)
-    radii = np.partition(distances, held)[:, held]
+    count, dimensions = vectors.shape
+    held = np.clip(np.multiply(_SHARES, count).astype(int), 2 * dimensions, count - 1)
+    # With a 1 before each vector, all moments are one product of matrices, and so are all
+    # distances: the inverse of those moments gives 1 + the squared Mahalanobis distance.
+    lifted = np.column_stack([np.ones(count), vectors])
+    products = (lifted[:, :, None] * lifted[:, None]).reshape(count, -1)
+    ridge = np.diag([0, *[0.1 * RESOLUTION**2] * dimensions])
+
+    def radii_of(distances: Doubles) -> Doubles:
+        return np.sort(distances)[np.arange(len(held)), :, held, None]
+
+    balls = np.square(vectors - vectors[:_STARTS, None]).sum(axis=-1)
+    distances = np.broadcast_to(balls, (len(held), *balls.shape))
     for _ in range(3):
-        ellipsoids = _fitted(vectors, distances <= radii[:, None])
-        distances = ellipsoids.distances(vectors)
-        radii = np.partition(distances, held)[:, held]
-    smallest = np.argmin(ellipsoids.log_volumes + dimensions / 2 * np.log(radii))
-    return distances[smallest] <= radii[smallest]
+        inside = distances <= radii_of(distances)
+        sums = (inside.astype(float) @ products).reshape(len(held), -1, *ridge.shape)
+        moments = sums / sums[..., :1, :1] + ridge
+        distances = np.linalg.inv(moments).reshape(len(held), len(balls), -1) @ products.T - 1
+    radii = radii_of(distances)
+    volumes = np.linalg.slogdet(moments)[1] + dimensions * np.log(radii[..., 0])
+    return (distances <= radii)[np.arange(len(held)), volumes.argmin(axis=1)]  # type: ignore[no-any-return]
 
 
 def _fitted(

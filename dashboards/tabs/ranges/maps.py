@@ -50,7 +50,7 @@ def map_picture(state: State) -> MapPicture | None:
     return replace(
         picture,
         layers=(*_tints(sample, choice.groups, brush), *marks),
-        title=f"{field.title}: places that behave alike",
+        title=f"{field.title}: classes",
         keys=keys,
     )
 

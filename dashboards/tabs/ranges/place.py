@@ -2,15 +2,20 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from compute import likelihood
 from compute.cache import cached
+from compute.grid import Floats
 from dashboards import colours
 from dashboards.components.chart.picture import Areas, Axis, ChartPicture, Lines, Marks, Words
-from dashboards.state import wording
+from dashboards.state import SharedState, wording
+from data_catalog.units import DisplayUnit
 
 from .choice import Choice
+from .palette import spread
 from .sample import Group, Sample, fields_of, leaves_of, members_of, weights_of
 from .state import State
 
@@ -37,13 +42,16 @@ def _most_divided(sample: Sample, groups: tuple[Group, ...]) -> tuple[int, ...]:
     fields, weights = fields_of(sample, groups), weights_of(sample)
     points = likelihood.sample_points(weights, 20_000)
     chances = fields.reshape(len(fields), -1)[:, points]
-    best = points[(chances * (1 - chances)).sum(axis=0).argmax()]
-    return tuple(int(index) for index in np.unravel_index(best, weights.shape))
+    indices = np.array(np.unravel_index(points, weights.shape))
+    # Of places that are about as divided, one near the middle of the map is easier to find.
+    outwards = np.abs(2 * indices[-2:].T / weights.shape[-2:] - 1).max(axis=1)
+    divided = (chances * (1 - chances)).sum(axis=0) * (1 - 0.3 * outwards**4)
+    return tuple(indices[:, divided.argmax()].tolist())
 
 
 def place_picture(state: State) -> ChartPicture:
     choice, unit = state.choice, state.shared.unit
-    members, ranges = members_of(choice.sample), choice.tree.partition
+    members = members_of(choice.sample)
     point = chosen_point(state, choice)
     x, y = (float(axis[point[-2:]]) for axis in members.grid.places)
     title = wording.place(x, y, on_globe=members.grid.on_globe)
@@ -55,51 +63,51 @@ def place_picture(state: State) -> ChartPicture:
         raise ValueError(f"{title} has no values, or lies outside the region. Click another place.")
     flat = np.ravel_multi_index(point, members.values.shape[1:])
     chances = likelihood.distributions(members, choice.tree, [flat])[0].astype(float)
-    heights = chances / chances.max()
-    edges = (ranges.low + ranges.width * np.arange(ranges.count + 1)) * unit.scale + unit.offset
+    axis, curve = _curve(chances, choice, unit)
+    rug = _rug(values[known], np.array(members.labels)[known].tolist(), choice, state.shared)
+    return ChartPicture(axis, Axis("", -0.17, 1.2, visible=False), (*curve, rug), title=title)
 
-    def outline(first: int, end: int) -> np.ndarray:
-        """The curve over some ranges, down to the axis at both ends."""
-        middles = (edges[:-1] + edges[1:]) / 2
+
+def _curve(chances: Floats, choice: Choice, unit: DisplayUnit) -> tuple[Axis, list[Any]]:
+    """The density with a peak of 1, filled with the chosen ranges under their likelihoods."""
+    ranges = choice.tree.partition
+    edges = np.linspace(ranges.low, ranges.high, ranges.count + 1) * unit.scale + unit.offset
+    middles = (edges[:-1] + edges[1:]) / 2
+
+    def outline(first: int, end: int) -> Floats:
         along = np.r_[edges[first], middles[first:end], edges[end]]
-        curve = np.column_stack([along, np.interp(along, middles, heights)])
+        curve = np.column_stack([along, np.interp(along, middles, chances / chances.max())])
         return np.vstack([[edges[first], 0], curve, [edges[end], 0]])
 
     reached = np.flatnonzero(chances > 1e-6)
     room = max(2, len(reached) // 12)
     first, end = max(reached[0] - room, 0), min(reached[-1] + 1 + room, ranges.count)
-    layers: list[Areas | Lines | Marks | Words] = [Lines([outline(first, end)[1:-1]], width=1.3)]
+    layers: list[Any] = [Lines([outline(first, end)[1:-1]], width=1.3)]
+    notes = []
     for group, name, colour in zip(choice.groups, choice.names(unit), choice.colours, strict=True):
-        leaves = leaves_of(group)
-        if (chance := chances[leaves].sum()) >= 0.005:
+        if (chance := chances[leaves_of(group)].sum()) >= 0.005:
             pieces = [outline(*stretch) for stretch in group]
             layers.append(Areas(pieces, colour, opacity=0.8, hover=f"{name}: {chance:.0%}"))
         if chance >= 0.05:
-            a, b = max(group, key=lambda stretch: chances[slice(*stretch)].sum())
-            middle = np.average(edges[a:b], weights=chances[a:b])
-            layers.append(Words([[middle, 1.09]], f"{chance:.0%}", size=10.5))
+            held = max((slice(*stretch) for stretch in group), key=lambda one: chances[one].sum())
+            notes.append((np.average(middles[held], weights=chances[held]), f"{chance:.0%}"))
+    axis = Axis.around(unit.name, edges[[first, end]], 0.02)
+    if notes:
+        wanted, texts = zip(*sorted(notes), strict=True)
+        gap, width = min(0.18, 1 / len(notes)), axis.high - axis.low
+        shares = gap / 2 + spread((np.array(wanted) - axis.low) / width - gap / 2, gap, 1 - gap)
+        layers.append(Words([(axis.low + width * at, 1.11) for at in shares], texts, size=10.5))
+    return axis, layers
 
-    labels = [label for label, here in zip(members.labels, known, strict=True) if here]
-    over_time = choice.sample.times is not None
-    shown = np.clip(values[known], ranges.low, ranges.high) * unit.scale + unit.offset
+
+def _rug(values: Floats, labels: list[str], choice: Choice, shared: SharedState) -> Marks:
+    """A dot for each member or time, in three rows so that neighbours do not hide each other."""
+    ranges, unit = choice.tree.partition, shared.unit
+    shown = np.clip(values, ranges.low, ranges.high) * unit.scale + unit.offset
+    points = np.column_stack([shown, -0.05 - 0.035 * (shown.argsort().argsort() % 3)])
+    members = labels if choice.sample.times is None else ()
     hover = [
-        f"{label if over_time else f'Member {label}'}: {state.shared.text(value)}"
-        for label, value in zip(labels, values[known], strict=True)
+        f"{'Member ' if members else ''}{label}: {shared.text(value)}"
+        for label, value in zip(labels, values, strict=True)
     ]
-    rug = np.column_stack([shown, -0.05 - 0.035 * (np.argsort(np.argsort(shown)) % 3)])
-    layers.append(
-        Marks(
-            rug,
-            colours.MUTED,
-            size=4,
-            opacity=0.8,
-            members=() if over_time else labels,
-            hover=hover,
-        )
-    )
-    return ChartPicture(
-        Axis.around(unit.name, edges[[first, end]], 0.02),
-        Axis("", -0.17, 1.18, visible=False),
-        layers,
-        title=title,
-    )
+    return Marks(points, colours.MUTED, size=4, opacity=0.8, members=members, hover=hover)

@@ -88,6 +88,7 @@ class View(Tab):
                 self.card("parallel", parallel, _of_a_tree(parallel_picture)),
             ],
             side_share=0.26,
+            below_share=0.28,
         )
 
     def _controls(self, flat: MapView) -> list[Any]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -49,7 +49,7 @@ class Room:
             level.to_numpy().astype(float) if numeric else np.arange(float(level.size)),
         )
 
-    def scene(self, layers: list[Any], **options: Any) -> ScenePicture:
+    def scene(self, layers: list[Any], *, bare: bool = False, **options: Any) -> ScenePicture:
         grid, level = self.sample.field.grid, self.sample.field.source["level"]
         inside = grid.mask(self.sample.region)
         ends = []
@@ -61,6 +61,8 @@ class Room:
         else:
             x, y = Axis("x", *ends[0]), Axis("y", *ends[1])
         z = Axis.of_levels(self.z, level.attrs)
+        if bare:
+            x, y, z = (replace(axis, label="", ticks=((axis.start, ""),)) for axis in (x, y, z))
         return ScenePicture(x, y, z, tuple(layers), height=0.35, **options)
 
     def place(self, position: tuple[float, float, float]) -> tuple[float, float, float]:
@@ -86,7 +88,7 @@ def scene_picture(state: State) -> ScenePicture | None:
     level, row, column = chosen_point(state, choice)
     marker = Markers(np.array([[room.x[column], room.y[row], room.z[level]]]), colours.INK, 9)
     words = {
-        "title": f"{sample.field.title}: places that behave alike",
+        "title": f"{sample.field.title}: classes",
         "subtitle": sample.subtitle,
     }
     if (group := state.spotlight(choice)) is not None:
@@ -106,4 +108,6 @@ def side_by_side(state: State) -> ScenePicture | None:
     room, fields = Room.of(choice.sample), fields_of(choice.sample, choice.groups)
     layers = [room.volume(one, state.shared.dark, pane=pane) for pane, one in enumerate(fields)]
     names = choice.names(state.shared.unit)
-    return room.scene(layers, panes=names, opacity=_LINEAR, title="Likelihood of each chosen range")
+    return room.scene(
+        layers, bare=True, panes=names, opacity=_LINEAR, title="Likelihood of each chosen range"
+    )

@@ -4,7 +4,7 @@ import { clamp, htmlElement, svgElement } from "../../../components/page_theme.j
 import { polar } from "../../../components/radial_tree/browser/polar.js";
 
 const GRIP = 7; // pixels within which an end of the brush is taken hold of
-const LETTER = 5.8; // pixels, about
+const LETTER = 6.5; // pixels, about
 const percent = (share) => `${Math.round(100 * share)}%`;
 const isWhole = ([low, high]) => low === 0 && high === 1;
 
@@ -48,7 +48,7 @@ class Star {
     const { spokes, ribbons, everything, brushed, path_units: units } = this.model;
     const { clientWidth: width, clientHeight: height } = this.stage;
     if (Math.min(width, height) < 80) return;
-    const radius = (this.radius = Math.min(width / 2 - 46, height / 2 - 20));
+    const radius = (this.radius = Math.min(width / 2 - 64, height / 2 - 20));
     const side = 1.01 * radius;
     const image = (href, name) => (href ? [svgElement("image", { href, class: name, x: -side, y: -side, width: 2 * side, height: 2 * side })] : []);
     const ribbon = ({ colour, mean, band, words }) =>
@@ -89,7 +89,7 @@ class Star {
       svgElement("circle", { cx: this.radius + 8, r: 4.5, fill: colour }),
       grip(0),
       grip(1));
-    const lines = isWhole(ends) ? [name] : [name, `${Math.round(100 * ends[0])} to ${percent(ends[1])}`];
+    const lines = isWhole(ends) ? [name] : [name, `${Math.round(100 * ends[0])}–${percent(ends[1])}`];
     return [axis, this.label(lines, angle, width)];
   }
 
@@ -102,7 +102,8 @@ class Star {
     const lines = [...(name.length * LETTER > room ? [words.slice(0, half), words.slice(half)].map((part) => part.join(" ")) : [name]), ...more];
     const inset = Math.max(0, LETTER * Math.max(...lines.map((line) => line.length)) - room);
     const limit = this.stage.clientHeight / 2 - 7;
-    const top = clamp(y - 6 * (lines.length - 1), -limit, limit - 12 * (lines.length - 1));
+    const dodge = inset > 2 ? Math.sign(y) * (6 * lines.length + 6) : 0;
+    const top = clamp(y + dodge - 6 * (lines.length - 1), -limit, limit - 12 * (lines.length - 1));
     return svgElement("text", { class: "name", "text-anchor": x < 0 ? "end" : "start" },
       ...lines.map((line, row) => svgElement("tspan", { x: x - Math.sign(x) * inset, y: top + 12 * row, class: more.includes(line) ? "ends" : "" }, line)));
   }
