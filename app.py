@@ -2,6 +2,6 @@
 
 import sys
 
-from dashboards.app import visitor_page
+from dashboards.app import welcome
 
-visitor_page(sys.argv[1:]).servable(title="EnsembleScope", location=False)
+welcome(sys.argv[1:])

@@ -1,0 +1,1 @@
+"""Fills the cache by making the pictures that visitors will ask for, here or on a Dask cluster."""

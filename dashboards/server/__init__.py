@@ -1,0 +1,1 @@
+"""The server of `ensemblescope serve`: Panel's, with the guards that an operator needs."""
