@@ -65,6 +65,8 @@ def _speeds(variables: Mapping[str, xr.DataArray]) -> Named:
         name = "wind_speed" if wind else "speed"
         if wind and height:
             name += f"_{height}m"
+        elif level := re.search(r"\d+$", field.u):
+            name += f"_{level[0]}"
         if name in variables:
             continue
         name = _free(name, field.u, taken)

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     import xarray as xr
 
-
 RUN_FORMAT = "%Y-%m-%dT%H:%M"
 
 

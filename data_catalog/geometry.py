@@ -92,7 +92,7 @@ def curvilinear(latitude: ArrayLike, longitude: ArrayLike) -> Placement:
         return regular(np.asarray(latitude)[:, 0], np.asarray(longitude)[0])
     nowhere = ~((np.abs(latitudes) <= 90 + _SAME_DEGREES) & (np.abs(longitudes) <= 720))
     latitudes[nowhere] = longitudes[nowhere] = np.nan
-    coords = _on_globe(("y", "x"), latitudes, ("y", "x"), _wrapped(longitudes))
+    coords = _on_globe(("y", "x"), latitudes, ("y", "x"), _unbroken(longitudes))
     return Placement(Geometry((latitudes.shape[0], latitudes.shape[1]), coords))
 
 
@@ -144,7 +144,7 @@ def _projected_geometry(y: bytes, x: bytes, crs: str) -> Geometry:
     latitudes[nowhere] = longitudes[nowhere] = np.nan
     unit = to_globe.source_crs.axis_info[0].unit_name
     attrs = {"units": {"metre": "m", "degree": "degrees"}.get(unit, unit)}
-    coords = _on_globe(("y", "x"), latitudes, ("y", "x"), _wrapped(longitudes))
+    coords = _on_globe(("y", "x"), latitudes, ("y", "x"), _unbroken(longitudes))
     coords |= {"y": xr.Variable("y", ys.copy(), attrs), "x": xr.Variable("x", xs.copy(), attrs)}
     return Geometry((len(ys), len(xs)), coords, crs)
 
@@ -158,6 +158,13 @@ def _on_globe(y: Any, latitude: Floats, x: Any, longitude: Floats) -> dict[str, 
 
 def _wrapped(longitudes: Floats) -> Floats:
     return np.round(longitudes - 360 * np.floor((longitudes + 180 + 1e-7) / 360), 9)
+
+
+def _unbroken(longitudes: Floats) -> Floats:
+    """From -180, but past 180 where the grid crosses the date line and not Greenwich."""
+    wrapped = _wrapped(longitudes)
+    placed = wrapped[np.isfinite(wrapped)]
+    return wrapped % 360 if placed.size and np.ptp(placed % 360) + 10 < np.ptp(placed) else wrapped
 
 
 def _finite(values: ArrayLike, what: str) -> Floats:

@@ -137,7 +137,6 @@ def _grid(variable: xr.DataArray) -> dict[str, Any]:
     else:
         grid["kind"] = name = "projected" if "crs" in variable.attrs else "curvilinear"
         grid["crs"] = variable.attrs.get("crs")
-        longitude = min(longitude, longitude % 360, key=lambda own: np.nanmax(own) - np.nanmin(own))
     south, north, west, east = (
         float(end(own)) for own in (latitude, longitude) for end in (np.nanmin, np.nanmax)
     )

@@ -120,7 +120,7 @@ def _label_by_file(inventory: Inventory, labels: Sequence[Label]) -> None:
 
 
 def _hold_the_same(inventory: Inventory, clashing: pd.DataFrame) -> bool:
-    """Whether two files are copies. The one case in which opening reads values: two fields."""
+    """Whether repeats are copies. The one case in which opening reads values: two fields."""
     latest = clashing.sort_values(["time", "variable", "level", "member"]).tail(2)
     fields = []
     for row in latest.itertuples():
@@ -149,6 +149,8 @@ def _by_order(inventory: Inventory) -> None:
     slots = table.groupby(SLOT, dropna=False)
     counts = slots.size().unique()
     if table.member.nunique() > 1 or len(counts) > 1 or slots.file.nunique().max() > 1:
+        return
+    if not inventory.batches[0].separable or _hold_the_same(inventory, table):
         return
     table["member"] = inventory.codes_of(range(counts[0]))[slots.cumcount().to_numpy()]
     inventory.notes.append(

@@ -63,6 +63,8 @@ def read_dataset(
             )
         except DataError as error:
             failures[str(error)].append(name)
+        except (ValueError, TypeError, IndexError) as error:
+            failures[f"its attributes or coordinates make no sense ({error})"].append(name)
     # Beside fields on the globe, a table with two nameless dimensions is not another grid.
     if any(map(_on_globe, findings.batches)):
         for batch in [b for b in findings.batches if not _on_globe(b)]:

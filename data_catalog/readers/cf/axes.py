@@ -51,7 +51,8 @@ def _roles(
     roles = {dim: coordinates.role_of_dim(dim) for dim in leading}
     unknown = [dim for dim in leading if roles[dim] is None and coordinates.sizes[dim] > 1]
     vacant = [role for role in ("member", "time", "level") if role not in roles.values()]
-    if not alone or coordinates.with_role("member"):
+    measured = unknown and not _counts(coordinates.numeric_axis(unknown[0]))
+    if not alone or measured or coordinates.with_role("member"):
         vacant = [role for role in vacant if role != "member"]
     if {"start", "lead"} & set(roles.values()) or len(unknown) < len(vacant):
         vacant = [role for role in vacant if role != "time"]
@@ -64,6 +65,11 @@ def _roles(
                 "member_dim, time_dim or level_dim."
             )
     return roles
+
+
+def _counts(axis: xr.Variable | None) -> bool:
+    """Whether labels could be members': 500, 700 and 850 could not."""
+    return axis is None or bool((np.diff(np.sort(axis.values)) == 1).all())
 
 
 def _find(
@@ -116,7 +122,7 @@ def _labels(axis: xr.Variable, notes: list[str]) -> list[Label]:
             return value.decode(errors="replace").strip()
         if isinstance(value, int | float):
             return int(value) if float(value).is_integer() else f"{value:g}"
-        return str(value).strip()
+        return " ".join(map(str, value)) if isinstance(value, tuple) else str(value).strip()
 
     if axis.dtype.kind not in "SUO" and (moments := times.dates(axis, notes)) is not None:
         return [str(moment) for moment in moments.ravel().astype("M8[s]").astype("M8[m]")]

@@ -61,9 +61,7 @@ class Coordinates:
 
 
 def listed_coordinates(variable: xr.Variable) -> list[str]:
-    return str(
-        variable.attrs.get("coordinates") or variable.encoding.get("coordinates") or ""
-    ).split()
+    return str(variable.attrs.get("coordinates", variable.encoding.get("coordinates", ""))).split()
 
 
 def coordinate_roles(dataset: xr.Dataset, hints: Hints) -> dict[str, str]:

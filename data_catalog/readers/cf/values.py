@@ -29,9 +29,9 @@ _UNWRITTEN = {
 
 def is_wide(variable: xr.Variable) -> bool:
     """Whether single precision would lose some of what the variable stores."""
+    scale, offset = _packing(variable)
     if variable.dtype.kind == "f":
         return variable.dtype.itemsize > 4
-    scale, offset = _packing(variable)
     return variable.dtype.itemsize > 2 or abs(offset) > abs(scale) * 2**23
 
 

@@ -29,6 +29,8 @@ _REANALYSES = frozenset(("ea", "ei", "e4", "er", "ep", "e2", "e6", "l5", "rr", "
 # Statistics of a whole ensemble, which must not pass for a member.
 _PRODUCTS = {"em": "mean", "es": "spread", "ep": "probability", "cm": "cluster", "cs": "cluster"}
 _DERIVED = {0: "mean", 1: "mean", 2: "spread", 4: "spread", 8: "minimum", 9: "maximum"}
+_HALVES = {0: "high-resolution", 2: "negative", 3: "positive"}
+_TIME_UNITS = (*range(8), *range(10, 16), 254)
 _DETAILS = {
     "percentileValue": "percentile{}",
     "clusterNumber": "{}",
@@ -61,12 +63,15 @@ _LEVELS = {
 _names: dict[tuple[int, int, int], tuple[str, str, str, str, str]] = {}
 
 
-def describe(message: Message) -> Header:
-    """All but the grid. `what` is the same for all fields of a variable."""
+def describe(message: Message, product: bytes) -> Header:
+    """All but the grid; `product` begins with the section that defines the product.
+
+    The entry `what` is the same for all fields of a variable.
+    """
     name, long_name, units, standard_name, code = _parameter(message)
     level_type, level, bottom = _level(message)
     start = _moment(message.need("dataDate", int), message.need("dataTime", int))
-    time = _moment(message.need("validityDate", int), message.need("validityTime", int))
+    time = _valid_time(message, start)
     filed_under = message.get("indexingDate", int)
     run: float | None = start
     if filed_under:
@@ -74,9 +79,16 @@ def describe(message: Message) -> Header:
     elif message.get("marsClass", str) in _REANALYSES:
         run = None
     number, origin, detail = _number(message), _origin(message), _detail(message)
+    if _has_ncep_extension(message, product):
+        kind, number, form = product[41:44]
+        origin[1] = _HALVES.get(number - 1 if kind == 1 else kind, "")
+        detail = (
+            "" if kind <= 3 else {1: "mean", 2: "mean", 11: "spread"}.get(form, f"derived{form}")
+        )
+        number = 0 if kind == 1 else number
     statistic = message.get("stepType", str, "instant")
     if statistic != "instant":
-        period = _period(message)
+        period = _period(message) if _has_known_units(message) else 0.0
     elif _ECMWF_TOTALS.fullmatch(name) and message.get("centre", int) == _ECMWF:
         statistic, period = "accum", time - start
     else:
@@ -155,6 +167,27 @@ def _surface(message: Message, which: str) -> float | None:
     return float(f"{value}e{-message.get(f'scaleFactorOf{which}FixedSurface', int, 0)}")
 
 
+def _has_known_units(message: Message) -> bool:
+    """Asked for a time in a unit that it does not know, ecCodes may never return."""
+    keys = ("indicatorOfUnitOfTimeRange", "indicatorOfUnitForTimeRange", "unitOfTimeRange")
+    return all(message.get(key, int, 1) in _TIME_UNITS for key in keys)
+
+
+def _valid_time(message: Message, start: float) -> float:
+    if _has_known_units(message):
+        return _moment(message.need("validityDate", int), message.need("validityTime", int))
+    if any(message.get(key, int) for key in ("forecastTime", "lengthOfTimeRange", "P1", "P2")):
+        raise DataError("a GRIB message gives its lead in an unknown unit")
+    return start
+
+
+def _has_ncep_extension(message: Message, product: bytes) -> bool:
+    """NCEP's GRIB 1 names a member in bytes 41 to 44, by its kind and its number within that."""
+    by_ncep = message.get("edition", int) == 1 and message.get("centre", int) == _NCEP
+    extended = int.from_bytes(product[:3]) >= 45 and product[40:41] == b"\x01"
+    return by_ncep and extended and message.get("subCentre", int) != _ECMWF
+
+
 def _moment(date: int, time: int) -> float:
     try:
         day = date // 10000, date // 100 % 100, date % 100
@@ -183,7 +216,7 @@ def _origin(message: Message) -> list[str]:
     system = message.get("system", int)
     return [
         message.get("centre", str, ""),
-        {2: "negative", 3: "positive"}.get(message.get("typeOfEnsembleForecast", int), ""),
+        _HALVES.get(message.get("typeOfEnsembleForecast", int), ""),
         "" if system is None else f"system {system}",
         f"model {message.get('generatingProcessIdentifier', int, 0)}",
     ]

@@ -42,7 +42,7 @@ class _Key(NamedTuple):
 
 
 _headers: dict[_Key, tuple[Header, str]] = {}
-_grids: dict[str, str] = {}
+_grids: dict[bytes, str] = {}
 _bytes_since_pruning = MAX_BYTES
 
 
@@ -94,7 +94,7 @@ def _described(field: Field, read: Bytes) -> tuple[_Key, tuple[Header, str]]:
         for lead in (_ANY_LEAD, field.lead):
             if known := _headers.get(key := _Key(content, any_member, lead)):
                 return key, known
-    header, _ = known = _ask_eccodes(message_of(read, field.spans))
+    header, _ = known = _ask_eccodes(field, read)
     start, _, valid, period, *_ = header["numbers"]
     any_member = True in headers and header["member"] == field.member
     lead = _ANY_LEAD if period is None and valid - start == field.lead else field.lead
@@ -105,16 +105,13 @@ def _described(field: Field, read: Bytes) -> tuple[_Key, tuple[Header, str]]:
     return key, known
 
 
-def _ask_eccodes(content: bytes) -> tuple[Header, str]:
+def _ask_eccodes(field: Field, read: Bytes) -> tuple[Header, str]:
     from .library import opened
 
-    with opened(content) as message:
-        # The Earth's shape is outside this digest in some editions.
-        keys = ("md5GridSection", "gridDefinition", "shapeOfTheEarth", "uvRelativeToGrid")
-        digest = repr([message.get(key, str) for key in keys])
-        if (grid := _grids.get(digest)) is None:
-            grid = _grids[digest] = json.dumps(describe_grid(message))
-        return describe(message), grid
+    with opened(message_of(read, field.spans)) as message:
+        if (grid := _grids.get(field.grid)) is None:
+            grid = _grids[field.grid] = json.dumps(describe_grid(message))
+        return describe(message, field.header), grid
 
 
 @functools.cache

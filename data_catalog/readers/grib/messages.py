@@ -27,7 +27,8 @@ class Field(NamedTuple):
     """One field of a message, which in GRIB 2 may hold several."""
 
     spans: tuple[Span, ...]  # the pieces of the file that make a message of it alone
-    header: bytes  # all else that describes it
+    grid: bytes  # the grid's section, or its number in a centre's catalogue
+    header: bytes  # all that describes it, but for the lead
     lead: int | None  # in seconds; None where it is left in the header, as that of a period is
     member_at: int | None  # the byte of `header` that is its member's number, in the usual layouts
     wide: bool  # packed more finely than single precision
@@ -114,9 +115,8 @@ def _grib1(read: Bytes, start: int, size: int) -> tuple[int, list[Field]]:
     product, lead = _without_lead(product, {0: 1, 10: 2}.get(product[20], 0))
     header = product + grid + bytes([flags & 0xF0])
     member_at = 49 if len(product) > 50 else None
-    return length, [
-        Field(((start, length),), header, lead, member_at, _is_wide(lowest, scale, bits))
-    ]
+    wide = _is_wide(lowest, scale, bits)
+    return length, [Field(((start, length),), grid or product[6:7], header, lead, member_at, wide)]
 
 
 def _grib2(read: Bytes, start: int, size: int) -> tuple[int, list[Field]]:
@@ -164,13 +164,18 @@ def _grib2_field(indicator: bytes, content: dict[int, bytes], spans: tuple[Span,
     else:
         lowest, scale, _, bits = struct.unpack_from(">fHHB", packing, 11)
         wide = _is_wide(lowest, scale, bits)
+        # ecCodes aborts the process on widths that no packing has.
+        widths = [bits, packing[35], packing[36], packing[46]] if template in (2, 3) else []
+        widths += [8 * packing[48]] if template == 3 else []
+        if bits > 63 or any(width > 32 for width in widths):
+            raise Damaged("damaged")
     kind = int.from_bytes(product[7:9])
     has_member = kind in _MEMBER_TEMPLATES and len(product) > 35
     product, lead = _without_lead(
         product, 4 if kind in _INSTANT_TEMPLATES and product[18] < 128 else 0
     )
     header = b"".join([product, indicator[:8], content[1], content.get(2, b""), content[3]])
-    return Field(spans, header, lead, 35 if has_member else None, wide)
+    return Field(spans, content[3], header, lead, 35 if has_member else None, wide)
 
 
 def _without_lead(product: bytes, length: int) -> tuple[bytes, int | None]:

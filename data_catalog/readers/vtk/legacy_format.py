@@ -89,7 +89,7 @@ class _Parser:
         if key == "SCALARS":
             if next(self.lines)[0].upper() != "LOOKUP_TABLE":
                 raise DataError("the VTK image's SCALARS lack their LOOKUP_TABLE line")
-            return [self._array(words[0], words[1], int([*words, 1][2]), self.tuples)]
+            return [self._array(words[0], words[1], int([*words, "1"][2]), self.tuples)]
         return [self._array(words[0], words[1], _COMPONENTS[key], self.tuples)]
 
     def _array(self, name: str, kind: str, components: int, tuples: int) -> Array:

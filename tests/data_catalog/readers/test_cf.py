@@ -14,6 +14,7 @@ def flat(values, dims=("y", "x"), coords=None, **attrs):
     return xr.Dataset({"f": (dims, values, attrs)}, coords)
 
 
+@pytest.mark.slow
 @given(
     dims=st.permutations(["member", "time", "level", "lat", "lon"]),
     flipped=st.sets(st.sampled_from(["member", "time", "level", "lat", "lon"])),
@@ -253,6 +254,25 @@ def test_stated_positions_win_over_a_projection_that_disagrees(lambert):
     field = open_ensemble(stated)["x_wind_10m"]
     assert "crs" not in field.attrs
     np.testing.assert_array_equal(field.latitude, latitude)
+
+
+def test_curvilinear_longitudes_do_not_jump_at_the_date_line():
+    coords = {
+        "lat": (("y", "x"), [[0, 1], [2, 3]]),
+        "lon": (("y", "x"), [[178, -179], [179, -178]]),
+    }
+    field = open_ensemble(flat(np.zeros((2, 2)), coords=coords))["f"]
+    assert field.longitude.values.tolist() == [[178, 181], [179, 182]]
+
+
+def test_measured_labels_are_not_guessed_to_be_members():
+    dataset = flat(np.zeros((3, 2, 2)), ("surface", "y", "x"), {"surface": [500, 700, 850]})
+    assert open_ensemble(dataset)["f"].shape == (1, 3, 2, 2)
+
+
+def test_senseless_attribute_is_a_data_error():
+    with pytest.raises(DataError, match="f: its attributes"):
+        open_ensemble(flat(np.zeros((2, 2)), scale_factor="large"))
 
 
 def test_hint_gives_the_projection():

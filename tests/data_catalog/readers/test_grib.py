@@ -30,6 +30,7 @@ def positions_by_eccodes(message):
     return latitude, longitude
 
 
+@pytest.mark.slow
 @given(
     edition=st.sampled_from("12"),
     west=st.sampled_from([0, -180, 180, 60]),
@@ -206,6 +207,7 @@ def test_bulletin_headings_and_padding_are_passed_over(grib, tmp_path):
     assert open_ensemble(grib.write(tmp_path / "f", parts))["t"].shape == (3, 2, 3, 4)
 
 
+@pytest.mark.slow
 def test_grib1_message_past_8_megabytes(grib, tmp_path):
     values = np.arange(1500 * 3000) % 65000
     big = grib.message(values, sample="regular_ll_sfc_grib1", Nj=1500, Ni=3000)
@@ -224,6 +226,39 @@ def test_two_byte_member_numbers_are_not_confused(grib, tmp_path):
     ]
     (field,) = open_ensemble(grib.write(tmp_path / "f", messages)).values()
     assert list(field.member) == list(field[:, 0, 0]) == numbers
+
+
+def test_members_of_nceps_grib1_extension(grib, tmp_path):
+    def message(kind, number):
+        plain = grib.message(10 * kind + number, sample="regular_ll_sfc_grib1")
+        product = bytearray(plain[8:36].ljust(40, b"\0") + bytes([1, kind, number, 1, 255]))
+        product[:5], product[8] = (0, 0, 45, 2, 7), 11
+        body = product + plain[8 + int.from_bytes(plain[8:11]) :]
+        return b"GRIB" + (8 + len(body)).to_bytes(3) + b"\1" + body
+
+    messages = [message(*member) for member in ((3, 1), (5, 1), (2, 1), (1, 2), (3, 2), (2, 2))]
+    ensemble = open_ensemble(grib.write(tmp_path / "f", messages))
+    assert list(ensemble["t"].member)[:2] == ["0", "negative 1"]
+    assert list(ensemble["t"][:, 0, 0]) == [12, 21, 22, 31, 32]
+    assert (ensemble["t_mean"] == 51).all()
+
+
+def test_lead_without_a_unit_must_be_zero(grib, tmp_path):
+    def opened(step):
+        message = bytearray(grib.field(1, step))
+        message[message.index(sections(message)[4]) + 17] = 255
+        return open_ensemble(grib.write(tmp_path / "f", [message]))
+
+    assert opened(0)["t"].time == np.datetime64("2024-01-31")
+    with pytest.raises(DataError, match="unknown unit"):
+        opened(6)
+
+
+def test_impossible_packing_does_not_reach_eccodes(grib, tmp_path):
+    message = bytearray(grib.message(RAMP, packingType="grid_complex_spatial_differencing"))
+    message[message.index(sections(message)[5]) + 46] = 128
+    with pytest.raises(DataError, match="damaged"):
+        open_ensemble(grib.write(tmp_path / "f", [message]))
 
 
 def test_unusable_grid_beside_a_usable_one_is_skipped_with_advice(grib, tmp_path):

@@ -26,7 +26,7 @@ def test_eccodes_describes_one_message_for_all_members_and_steps(grib, tmp_path,
     asked = []
     ask = index._ask_eccodes
     monkeypatch.setattr(index, "_headers", {})
-    monkeypatch.setattr(index, "_ask_eccodes", lambda content: asked.append(1) or ask(content))
+    monkeypatch.setattr(index, "_ask_eccodes", lambda *field: asked.append(1) or ask(*field))
     field = open_ensemble(grib.write(tmp_path / "f", grib.run(range(1, 6), [6, 0, 300])))["t"]
     assert field.shape[:2] == (5, 3)
     assert (field == 31000 + 10 * (field.lead / np.timedelta64(1, "h")) + field.member).all()
