@@ -46,7 +46,7 @@ def map_geojson(picture: MapPicture, shared: SharedState) -> str:
     ]
     dataset = shared.dataset
     about = {"title": picture.title, "subtitle": picture.subtitle, "dataset": dataset.title}
-    about |= {"credit": dataset.credit, "simulated": dataset.simulated}  # type: ignore[dict-item]
+    about |= {"credit": dataset.credit, "simulated": dataset.simulated}
     collection = {"type": "FeatureCollection", **about, "features": features}
     return json.dumps(collection, separators=(",", ":"), allow_nan=False)
 
@@ -99,7 +99,7 @@ def _cut_at_date_line(points: NDArray[np.float64]) -> list[NDArray[np.float64]]:
     points = np.column_stack([np.unwrap(points[:, 0], period=360), points[:, 1]])
     turns = np.floor((points[:, 0] + 180) / 360)
     pieces, first, entry = [], 0, np.empty((0, 2))
-    for last in np.flatnonzero(np.diff(turns)):
+    for last in np.flatnonzero(np.diff(turns)).tolist():
         (x0, y0), (x1, y1) = points[last : last + 2]
         meridian = 360 * max(turns[last], turns[last + 1]) - 180
         crossing = np.array([[meridian, y0 + (y1 - y0) * (meridian - x0) / (x1 - x0)]])

@@ -129,12 +129,27 @@ class Parts:
         names = [name for name in view.sources if not name.startswith("hovered")]
         names += ["member_lines"] * self._has_gallery
         sources = {name: self._channel(partial(_columns, view, name)) for name in names}
-        node = {"kind": "canvas", "document": self._fix(_document(view.plot)), "sources": sources}
-        if isinstance(twin, MapView):
-            ranges = (twin.plot.x_range, twin.plot.y_range)
-            if any((axis.start, axis.end) != (axis.reset_start, axis.reset_end) for axis in ranges):
-                node["zoom"] = [(axis.start, axis.end) for axis in ranges]
-        return node
+        node: dict[str, Any] = {
+            "kind": "canvas",
+            "document": self._fix(_document(view.plot)),
+            "sources": sources,
+        }
+        return node | {"zoom": _zoom(twin.scene.window) if isinstance(twin, MapView) else None}
+
+
+def _zoom(seen: Window | None) -> dict[str, Any] | None:
+    """The middle and the height of the visitor's view, unless it holds the whole map."""
+    if seen is None:
+        return None
+    left, right, bottom, top = seen.home
+    if seen.left <= left and right <= seen.right and seen.bottom <= bottom and top <= seen.top:
+        return None
+    wider = seen.with_margin()
+    height = (seen.top - seen.bottom) ** 2 / (wider.top - wider.bottom)
+    return {
+        "middle": [(seen.left + seen.right) / 2, (seen.bottom + seen.top) / 2],
+        "height": height,
+    }
 
 
 def _wide_window(view: MapView, twin: MapView | None) -> Window:
@@ -163,7 +178,7 @@ def _columns(view: CanvasView, source: str) -> dict[str, Any]:
     # Handles become plain marks, since dragging one would change nothing.
     if source == "handles":
         columns = {name: [] for name in columns}
-    elif source == "marks":
+    elif source == "marks" and "handles" in view.sources:
         handles = view.sources["handles"].data
         columns = {name: [*values, *handles[name]] for name, values in columns.items()}
     stored = {"xs": Paths, "ys": Paths, "hover": without_hints}

@@ -161,7 +161,7 @@ def _draw_words(axes: Axes, row: dict[str, Any], theme: colours.Theme, order: in
 
 def _add_keys(figure: Figure, caption: Caption, theme: colours.Theme, corner: Any) -> None:
     def sample(key: Key) -> Any:
-        style = {"color": theme.resolve(key.colour), "alpha": key.opacity}
+        style: dict[str, Any] = {"color": theme.resolve(key.colour), "alpha": key.opacity}
         if key.shape == "area":
             return Patch(linewidth=0, **style)
         if key.shape in ("line", "dashed"):

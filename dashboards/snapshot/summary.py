@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from itertools import pairwise
 from typing import Any
 
 import panel as pn
@@ -13,25 +14,29 @@ from dashboards.state import SharedState, links, wording
 from dashboards.tab import Tab
 
 Entry = dict[str, str]
-"""A ``label`` and a ``value``, perhaps with a ``colour``; or a ``text``."""
+"""A ``label`` and a ``value``, perhaps with a ``colour``; or a ``text``; or a ``heading``."""
 
 
 def settings_of(tab: Tab) -> list[Entry]:
     """The shared settings, the controls on view, and any other setting that was changed."""
     entries = [*_shared(tab.shared), *_controls(tab.layout.controls)]
+    entries.append({"heading": "Other settings"})
     listed = {entry.get("label") for entry in entries}
     for key, text in links.tab_to_query("", tab.state).items():
         if (label := tab.state.param[key.removeprefix(".")].label) not in listed:
             entries.append({"label": label, "value": text.replace(",", ", ").replace(";", "; ")})
-    return entries + list(_scenarios(tab.shared))
+    entries += [{"heading": "Scenarios"}, *_scenarios(tab.shared), {"heading": ""}]
+    return [
+        entry
+        for entry, after in pairwise(entries)
+        if not ("heading" in entry and "heading" in after)
+    ]
 
 
 def _shared(shared: SharedState) -> Iterator[Entry]:
-    if shared.kind == "ensemble":
-        yield {"label": "Variable", "value": shared.series.name}
-        if shared.region is not None:
-            region = wording.region(shared.region, on_globe=shared.series.grid.on_globe)
-            yield {"label": "Region", "value": region}
+    if shared.kind == "ensemble" and shared.region is not None:
+        region = wording.region(shared.region, on_globe=shared.series.grid.on_globe)
+        yield {"label": "Region", "value": region}
     elif shared.kind == "tracks":
         for name in ("storm", "model", "start"):
             if value := getattr(shared, name):
@@ -51,8 +56,8 @@ def _controls(controls: Iterable[Any]) -> Iterator[Entry]:
             yield from _controls(control)
         elif isinstance(control, Control):
             spec = control.spec
-            if spec["kind"] == "text" and spec["label"]:
-                yield {"text": spec["label"]}
+            if spec["kind"] in ("text", "heading") and spec["label"]:
+                yield {spec["kind"]: spec["label"]}
             elif value := _value(spec):
                 yield {"label": spec["label"], "value": value}
 
@@ -73,7 +78,7 @@ def _value(spec: dict[str, Any]) -> str:
 def _scenarios(shared: SharedState) -> Iterator[Entry]:
     scenarios, in_use = shared.scenarios, set(shared.all_members) - set(shared.members_off)
     if scenarios.groups and scenarios.origin:
-        yield {"label": "Scenarios from", "value": scenarios.origin}
+        yield {"text": scenarios.origin}
     for index, group in enumerate(scenarios.groups):
         if members := [member for member in group if member in in_use]:
             label = f"{scenarios.name(index)}, {len(members) / len(in_use):.0%}"

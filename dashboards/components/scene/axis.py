@@ -47,7 +47,7 @@ class Axis:
         >>> Axis.of_levels([200, 850], {"long_name": "pressure", "units": "hPa"})
         Axis(label='Pressure (hPa)', start=850.0, end=200.0, kind='log', ticks=())
         """
-        low, high = float(np.min(levels)), float(np.max(levels))  # type: ignore[arg-type]
+        low, high = float(np.min(levels)), float(np.max(levels))
         name, units = str(attrs.get("long_name") or "level"), str(attrs.get("units", ""))
         name = name if len(name) == 1 else name[0].upper() + name[1:]
         pressure = units in ("Pa", "hPa", "kPa", "mbar", "millibar", "millibars", "mb")

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 MOST_VOXELS = 2_500_000
 LONGEST_SIDE = 256
@@ -19,7 +19,7 @@ def resampled(
 
     NaN and values below `floor` become `floor`.
     """
-    plane = visible.any(axis=0)
+    plane = np.asarray(visible.any(axis=0))
     parts = [_span(seen) for seen in (visible.any(axis=(1, 2)), plane.any(1), plane.any(0))]
     values = np.fmax(values[tuple(parts)], floor)
     positions = [along[part] for along, part in zip(positions, parts, strict=True)]
@@ -31,7 +31,7 @@ def resampled(
     return values, [(float(along.min()), float(along.max())) for along in positions]
 
 
-def _span(seen: NDArray) -> slice:
+def _span(seen: ArrayLike) -> slice:
     first, last = np.flatnonzero(seen)[[0, -1]]
     return slice(max(first - 1, 0), last + 2)
 

@@ -61,9 +61,16 @@ async function canvas(node, host, stage) {
     memberLines = member_lines ?? memberLines;
     markMembers();
     // After the canvas's own script, which first goes to the whole map.
-    const zoomed = zoom;
+    if (zoom) setTimeout(zoomTo, 300, plot, zoom);
     zoom = null;
-    if (zoomed) setTimeout(() => [plot.x_range, plot.y_range].forEach((range, i) => range.setv({ start: zoomed[i][0], end: zoomed[i][1] })), 200);
+  });
+}
+
+function zoomTo({ x_range, y_range }, { middle, height }) {
+  const factor = height / (y_range.end - y_range.start);
+  [x_range, y_range].forEach((range, i) => {
+    const half = (factor * (range.end - range.start)) / 2;
+    range.setv({ start: middle[i] - half, end: middle[i] + half });
   });
 }
 

@@ -7,8 +7,9 @@ import { Pool } from "./pool.js";
 
 const PLAY_MILLISECONDS = 700;
 
-function settingRow({ label, value, colour, text }) {
-  if (text) return htmlElement("p", {}, text);
+function settingRow({ label, value, colour, text, heading }) {
+  if (heading) return htmlElement("h3", {}, heading);
+  if (text !== undefined) return htmlElement("p", {}, text);
   const swatch = htmlElement("i", { hidden: "" });
   if (colour) Object.assign(swatch, { hidden: false }).style.background = colour;
   return htmlElement("dl", {}, htmlElement("dt", {}, swatch, label), htmlElement("dd", {}, value));

@@ -6,7 +6,7 @@ import { Device } from "./device.js";
 import { uploadLayer } from "./geometry.js";
 
 const NO_CUT = [0, 0, 0, -1];
-// This many translucent meshes are a haze, which looks the same at half the resolution.
+// This many translucent meshes are a haze, which looks the same at a lower resolution.
 const HAZE = 12;
 
 /** The plane whose positive side, between the slice and the eye, is cut away. */
@@ -99,7 +99,7 @@ export class Renderer {
     // In a rough frame, every few meshes of a haze stand in for the rest.
     const every = haze ? clamp(Math.round(sharpness ** -2), 1, Math.floor(meshes.length / 6)) : 1;
     const sample = meshes.filter((_, i) => i % every === 0).map((mesh) => ({ ...mesh, opacity: 1 - (1 - mesh.opacity) ** every }));
-    const resolution = shared.resolution.map((side) => Math.ceil(side / (haze ? 2 : 1)));
+    const resolution = shared.resolution.map((side) => Math.ceil(side / (haze ? 1.5 : 1)));
     const [four, one] = device.blendsFloats ? [gl.RGBA32F, gl.R32F] : [gl.RGBA16F, gl.R16F];
     const sums = [["front", four], ["thickness", one], ["back", four]].slice(0, flags.WITH_VOLUMES ? 3 : 2);
     const targets = sums.map(([name, format]) => device.target(name, format, resolution));
