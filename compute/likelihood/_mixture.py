@@ -72,7 +72,8 @@ def fit_mixture(vectors: Doubles, members: int, *, most: int = MOST_CLASSES) -> 
     random = np.random.default_rng(0)
     vectors = np.tile(vectors, (-(-_SEARCHED // len(vectors)), 1))
     vectors = vectors + random.normal(0, RESOLUTION, vectors.shape)
-    left, found, sizes = vectors, [], [0]
+    found: list[Mixture] = []
+    left, sizes = vectors, [0]
     # A cluster is measured against all but the largest, which on a dry day is nearly everything.
     while len(found) < most + 4 and len(left) > max(
         0.02 * (len(vectors) - max(sizes)), 0.003 * len(vectors), 4 * vectors.shape[1]
@@ -134,7 +135,7 @@ def _smallest_ellipsoids(vectors: Doubles) -> NDArray[np.bool_]:
         distances = np.linalg.inv(moments).reshape(len(held), len(balls), -1) @ products.T - 1
     radii = radii_of(distances)
     volumes = np.linalg.slogdet(moments)[1] + dimensions * np.log(radii[..., 0])
-    return (distances <= radii)[np.arange(len(held)), volumes.argmin(axis=1)]  # type: ignore[no-any-return]
+    return (distances <= radii)[np.arange(len(held)), volumes.argmin(axis=1)]
 
 
 def _fitted(

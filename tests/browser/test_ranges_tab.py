@@ -22,7 +22,7 @@ def painted_share(visitor):
 
 
 def test_prune_pick_brush_and_classify(visit):
-    visitor = visit(tab="ranges", dataset="demo:ecmwf")
+    visitor = visit(tab="ranges", dataset="demo:ecmwf", size=(1366, 768))
     page, mouse = visitor.page, visitor.page.mouse
     tree, star = visitor.card("tree"), visitor.card("parallel")
     tiles, classes = visitor.card("ranges").locator(".tile"), visitor.card("classes").locator("li")
@@ -56,8 +56,8 @@ def test_prune_pick_brush_and_classify(visit):
     mouse.up()
     visitor.settle()
     assert classes.count() >= 1
-    for words in classes.locator(".parts span:first-child").all_inner_texts():
-        likeliest, _, chance = words.rpartition(": ")
+    for words in classes.locator(".part:first-child").all_inner_texts():
+        chance, likeliest = words.splitlines()
         assert likeliest == brushed
         assert int(chance.rstrip("%")) >= 58
 

@@ -35,7 +35,7 @@ class Classes:
     @property
     def present(self) -> list[int]:
         """The classes that some place belongs to."""
-        return np.flatnonzero(self.shares).tolist()  # type: ignore[no-any-return]
+        return np.flatnonzero(self.shares).tolist()
 
     def parts(self, index: int, names: tuple[str, ...]) -> list[str]:
         """A class's likeliest ranges, as in ``["12 to 18 kt: 70%", "above 18 kt: 25%"]``."""

@@ -57,8 +57,8 @@ def map_picture(state: State) -> MapPicture | None:
 
 def likelihood_of(choice: Choice, group: Group) -> NDArray[np.float32]:
     if group in choice.groups:
-        return fields_of(choice.sample, choice.groups)[choice.groups.index(group)]  # type: ignore[no-any-return]
-    return fields_of(choice.sample, (group,))[0]  # type: ignore[no-any-return]
+        return fields_of(choice.sample, choice.groups)[choice.groups.index(group)]
+    return fields_of(choice.sample, (group,))[0]
 
 
 def likelihood_shading(grid: Grid, values: NDArray[np.float32], dark: bool) -> Shading:
@@ -71,11 +71,8 @@ def likelihood_shading(grid: Grid, values: NDArray[np.float32], dark: bool) -> S
 def _tints(sample: Sample, groups: tuple[Group, ...], brush: Brush) -> tuple[Tint, ...]:
     classes = classes_of(sample, groups, brush)
     assert classes is not None
-    grid, labels, opacity = (
-        sample.field.grid,
-        classes.labels,
-        classes.rgba[..., 3] / np.float32(255),
-    )
+    grid, labels = sample.field.grid, classes.labels
+    opacity = classes.rgba[..., 3].astype(np.float32) / 255
     factor = min(int(np.sqrt(_FINE_POINTS / labels.size)), 16)
     if factor > 1 and (grid.regular or grid.projected_axes):
         grid, rows, columns = _finer(grid, factor)
@@ -89,7 +86,7 @@ def _tints(sample: Sample, groups: tuple[Group, ...], brush: Brush) -> tuple[Tin
 
 def _smooth_labels(
     fields: Singles, classes: Classes, brush: Brush, rows: Singles, columns: Singles
-) -> NDArray[np.intp]:
+) -> NDArray[np.int8]:
     """The classes between grid points, so that a coarse grid's are not drawn as blocks.
 
     The odds of each class are interpolated, and not the likelihoods: halfway between two certain
@@ -107,7 +104,7 @@ def _smooth_labels(
     # A point on the brush's very edge, as with a brush of 100% alone, still gets some room.
     margin = np.where(classes.labels >= 0, np.maximum(margin, 0.05), np.minimum(margin, -0.02))
     inside = resample(margin, rows, columns) >= 0
-    return np.where(inside, np.array(classes.present)[labels], likelihood.UNCLASSIFIED)
+    return np.where(inside, np.array(classes.present, np.int8)[labels], likelihood.UNCLASSIFIED)
 
 
 @cached(disk=False)

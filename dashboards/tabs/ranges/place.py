@@ -57,11 +57,11 @@ def place_picture(state: State) -> ChartPicture:
     title = wording.place(x, y, on_globe=members.grid.on_globe)
     if choice.sample.in_3d:
         title += f", {choice.sample.field.levels[point[0]]}"
-    values = members.values[:, *point].astype(float)
+    flat = np.ravel_multi_index(point, members.values.shape[1:])
+    values = members.values.reshape(len(members), -1)[:, flat].astype(float)
     known = np.isfinite(values)
     if not known.any():
         raise ValueError(f"{title} has no values, or lies outside the region. Click another place.")
-    flat = np.ravel_multi_index(point, members.values.shape[1:])
     chances = likelihood.distributions(members, choice.tree, [flat])[0].astype(float)
     axis, curve = _curve(chances, choice, unit)
     rug = _rug(values[known], np.array(members.labels)[known].tolist(), choice, state.shared)
@@ -69,14 +69,16 @@ def place_picture(state: State) -> ChartPicture:
 
 
 def _curve(chances: Floats, choice: Choice, unit: DisplayUnit) -> tuple[Axis, list[Any]]:
-    """The density with a peak of 1, filled with the chosen ranges under their likelihoods."""
+    """The density from 0 to 1, filled with the chosen ranges under their likelihoods."""
     ranges = choice.tree.partition
     edges = np.linspace(ranges.low, ranges.high, ranges.count + 1) * unit.scale + unit.offset
     middles = (edges[:-1] + edges[1:]) / 2
+    # Members pile up in an outer range (no rain, full cloud), which must not flatten the rest.
+    heights = np.minimum(chances / (1.15 * chances[1:-1].max() or 1), 1)
 
     def outline(first: int, end: int) -> Floats:
         along = np.r_[edges[first], middles[first:end], edges[end]]
-        curve = np.column_stack([along, np.interp(along, middles, chances / chances.max())])
+        curve = np.column_stack([along, np.interp(along, middles, heights)])
         return np.vstack([[edges[first], 0], curve, [edges[end], 0]])
 
     reached = np.flatnonzero(chances > 1e-6)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from dataclasses import replace
 
@@ -68,12 +69,20 @@ class State(TabState):
         self.reset("cut", "kept", "brush", "enlarged")
 
     @param.depends("space", watch=True)
-    def _follow_space(self) -> None:
+    def start_over(self) -> None:
         self.reset(*self.per_field)
 
     @property
     def has_levels(self) -> bool:
         return len(self.shared.series.levels) > 1
+
+    @property
+    def has_members(self) -> bool:
+        return len(self.shared.all_members) > 1
+
+    @property
+    def customised(self) -> bool:
+        return (self.threshold, self.cut, self.kept, self.brush) != (None,) * 4
 
     @property
     def has_times(self) -> bool:
@@ -86,7 +95,7 @@ class State(TabState):
     @property
     def over_time(self) -> bool:
         """A lone run has no other distribution."""
-        return self.has_times and (self.over == "time" or len(self.shared.all_members) == 1)
+        return self.has_times and (self.over == "time" or not self.has_members)
 
     @property
     def selection(self) -> tuple[str, ...]:
@@ -156,6 +165,14 @@ class State(TabState):
             return choice.groups[self.enlarged]
         return None
 
+    def go_to(self, place: tuple[float, ...]) -> None:
+        if all(map(math.isfinite, place)):  # a click beside the globe is nowhere
+            self.param.update(place=(tuple(float(f"{number:.7g}") for number in place),))
+
+    def enlarge(self, index: int | None = None) -> None:
+        """Show a chosen range in the large view, or the classes if it shows there already."""
+        self.enlarged = None if index == self.enlarged else index
+
     def keep(self, choice: Choice, node: int) -> None:
         """Add a node to the chosen ranges, or take it out."""
         self._choose(choice, set(choice.groups) ^ {choice.chosen_as(node) or choice.group_of(node)})
@@ -173,7 +190,7 @@ class State(TabState):
             groups = groups - gone | {after.group_of(one) for one in new & set(after.main) or new}
         with param.parameterized.batch_call_watchers(self):
             self._choose(choice, groups if len(groups) <= MOST_SHOWN else choice.groups)
-            self.cut = cut
+            self.param.update(cut=cut)
 
     def set_brush(self, choice: Choice, brush: Brush) -> None:
         """A brush pins the ranges that it is drawn on, so it means the same at other times."""

@@ -9,6 +9,7 @@ from dashboards.components.chart.view import ChartView
 from dashboards.components.controls.form import Scale
 from dashboards.components.map.view import MapView
 from dashboards.components.radial_tree.view import TreeView
+from dashboards.components.scene.picture import Pick
 from dashboards.components.scene.view import SceneView
 from dashboards.tab import Layout, Tab
 from data_catalog.units import DisplayUnit
@@ -44,88 +45,59 @@ class View(Tab):
         self.jobs.follow(
             self.state, lambda state: state.choice, self._remember, lambda _: self._remember(None)
         )
-        flat, solid = MapView(self.shared, self.jobs), SceneView()
-        tree, parallel, gallery, panes = TreeView(), ParallelView(), GalleryView(), SceneView()
+        flat, solid, panes = MapView(self.shared, self.jobs), SceneView(), SceneView()
+        tree, parallel, gallery = TreeView(), ParallelView(), GalleryView()
 
         state = self.state
-        self._on(flat, "tapped", lambda _, place: self._go_to(place))
-        for scene in (solid, panes):
-            self._on(
-                scene,
-                "picked",
-                lambda choice, pick: self._go_to(
-                    volumes.Room.of(choice.sample).place(pick.position)
-                ),
-            )
+        flat.param.watch(lambda event: state.go_to(event.new), "tapped")
         tree.param.watch(lambda event: setattr(state, "previewed", event.new), "hovered")
+        gallery.param.watch(lambda event: state.enlarge(event.new), "clicked")
+        self._on(solid, "picked", self._pick)
+        self._on(panes, "picked", self._pick)
         self._on(tree, "clicked", state.keep)
         self._on(tree, "toggled", state.toggle)
         self._on(parallel, "brushed", state.set_brush)
         self._on(gallery, "dropped", state.drop)
-        self._on(
-            gallery,
-            "clicked",
-            lambda _, index: self._enlarge(None if index == state.enlarged else index),
-        )
 
-        legend = self.card(
-            "classes", LegendView(), _of_a_tree(legend_picture), title="Classes", grow=1.7
-        )
-        place = self.card("place", ChartView(self.shared, self.jobs), _of_a_tree(place_picture))
+        def card(name: str, view: Any, draw: Callable[[State], Any], **options: Any) -> Any:
+            return self.card(name, view, _of_a_tree(draw), **options)
+
         return Layout(
             controls=self._controls(flat),
             main=[
-                self.card("map", flat, maps.map_picture, legend=True, grow=3.3),
-                self.card("volume", solid, volumes.scene_picture, grow=3.3, hidden=True),
-                [legend, place],
+                self.card("map", flat, maps.map_picture, legend=True, grow=3),
+                self.card("volume", solid, volumes.scene_picture, grow=3, hidden=True),
+                [
+                    card("classes", LegendView(), legend_picture, title="Classes", grow=1.7),
+                    card("place", ChartView(self.shared, self.jobs), place_picture),
+                ],
             ],
             below=[
-                self.card("ranges", gallery, _of_a_tree(gallery_picture)),
-                self.card("volumes", panes, _of_a_tree(volumes.side_by_side), hidden=True),
+                card("ranges", gallery, gallery_picture),
+                card("volumes", panes, volumes.side_by_side, hidden=True),
             ],
-            side=[
-                self.card("tree", tree, _of_a_tree(tree_picture)),
-                self.card("parallel", parallel, _of_a_tree(parallel_picture)),
-            ],
+            side=[card("tree", tree, tree_picture), card("parallel", parallel, parallel_picture)],
             side_share=0.26,
             below_share=0.28,
         )
 
     def _controls(self, flat: MapView) -> list[Any]:
-        form = self.form
+        form, state = self.form, self.state
         return [
             form.control("threshold", scale=threshold_scale),
+            form.button("Reset ranges and brush", state.start_over, when=lambda it: it.customised),
             form.button(
-                "Reset ranges and brush",
-                lambda: self.state.reset(*State.per_field),
-                when=_is_customised,
+                "Back to the classes", state.enlarge, when=lambda it: it.enlarged is not None
             ),
-            form.button(
-                "Back to the classes",
-                lambda: self._enlarge(None),
-                when=lambda state: state.enlarged is not None,
-            ),
-            form.control("space", when=lambda state: state.has_levels),
-            form.control(
-                "over", when=lambda state: state.has_times and len(state.shared.all_members) > 1
-            ),
+            form.control("space", when=lambda it: it.has_levels),
+            form.control("over", when=lambda it: it.has_times and it.has_members),
             form.group(
-                form.control(
-                    "window",
-                    scale=lambda state: Scale(
-                        2, len(state.shared.timeline), unit=DisplayUnit("steps")
-                    ),
-                ),
-                form.text(
-                    "Select a member in the strip to follow it.",
-                    when=lambda state: len(state.shared.all_members) > 1,
-                ),
-                when=lambda state: state.over_time,
+                form.control("window", scale=_window_scale),
+                form.text("Select a member below to follow it.", when=lambda it: it.has_members),
+                when=lambda it: it.over_time,
             ),
-            form.control(
-                "only_selected", when=lambda state: len(state.selection) > 1 and not state.over_time
-            ),
-            form.group(*self.region_controls(flat), when=lambda state: not state.in_3d),
+            form.control("only_selected", when=lambda it: it.selection[1:] and not it.over_time),
+            form.group(*self.region_controls(flat), when=lambda it: not it.in_3d),
             form.download("Download NetCDF", netcdf),
             form.folded(
                 "Expert settings", form.control("ranges", kind="choice"), form.control("smoothing")
@@ -144,16 +116,13 @@ class View(Tab):
     def _remember(self, choice: Choice | None) -> None:
         self._choice = choice
 
-    def _go_to(self, place: tuple[float, ...]) -> None:
-        if all(number == number for number in place):  # NaN lies beside the globe
-            self.state.place = (tuple(float(f"{number:.7g}") for number in place),)
-
-    def _enlarge(self, index: int | None) -> None:
-        self.state.enlarged = index
+    def _pick(self, choice: Choice, pick: Pick) -> None:
+        if choice.sample.in_3d:
+            self.state.go_to(volumes.Room.of(choice.sample).place(pick.position))
 
 
-def _is_customised(state: State) -> bool:
-    return any(getattr(state, name) is not None for name in ("threshold", "cut", "kept", "brush"))
+def _window_scale(state: State) -> Scale:
+    return Scale(2, len(state.shared.timeline), unit=DisplayUnit("steps"))
 
 
 def _of_a_tree(draw: Callable[[State], Any]) -> Callable[[State], Any]:

@@ -58,7 +58,7 @@ def curve_density(sample: Sample) -> NDArray[np.float32]:
     """How many points' distributions, drawn as curves, pass through ``[height, range]``: 0 to 1."""
     points = likelihood.sample_points(weights_of(sample), _CURVES)
     curves = np.sqrt(likelihood.distributions(members_of(sample), tree_of(sample), points))
-    usual = curves[(curves > 0) & (curves < 1)]
+    usual = curves[:, 1:-1][curves[:, 1:-1] > 0]  # the outer ranges may hold a pile, as of no rain
     top = np.quantile(usual, 0.995) if len(usual) else 1
     heights = np.minimum(curves / top, 1) * (_ROWS - 1)
     # In each range a curve covers the heights on its way to both neighbours, and weighs 1 in all.

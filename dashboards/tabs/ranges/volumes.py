@@ -87,7 +87,7 @@ def scene_picture(state: State) -> ScenePicture | None:
     sample, room = choice.sample, Room.of(choice.sample)
     level, row, column = chosen_point(state, choice)
     marker = Markers(np.array([[room.x[column], room.y[row], room.z[level]]]), colours.INK, 9)
-    words = {
+    words: dict[str, Any] = {
         "title": f"{sample.field.title}: classes",
         "subtitle": sample.subtitle,
     }

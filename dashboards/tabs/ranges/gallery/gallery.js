@@ -1,4 +1,5 @@
 const HEADING = 20; // pixels above each map
+const NAME = 160; // pixels that a long name needs
 const GAP = 8;
 
 function shape(tag, attributes, ...children) {
@@ -25,13 +26,14 @@ function tile(model, { name, colour, image }, index) {
   return element("figure", "tile", "", heading, map);
 }
 
-// The width of a map, with the number of rows that makes it largest.
+// The widths of a map and of its column, with the number of rows that makes the map largest.
 function largest(count, aspect, width, height) {
-  const widths = [1, 2, 3].map((rows) => {
+  const layouts = [1, 2, 3].map((rows) => {
     const columns = Math.ceil(count / rows);
-    return Math.min((width - GAP * (columns - 1)) / columns, ((height - GAP * (rows - 1)) / rows - HEADING) * aspect);
+    const column = Math.floor((width - GAP * (columns - 1)) / columns);
+    return [Math.min(column, Math.floor(((height - GAP * (rows - 1)) / rows - HEADING) * aspect)), column];
   });
-  return Math.floor(Math.max(...widths));
+  return layouts.reduce((best, layout) => (layout[0] > best[0] ? layout : best));
 }
 
 export function render({ model }) {
@@ -40,7 +42,10 @@ export function render({ model }) {
   const root = element("div", "gallery", "", tiles, element("div", "scale", "", element("span", "", "100%"), ramp, element("span", "", "0%")));
   const fit = () => {
     const { outline, tiles: all } = model.picture;
-    if (all) tiles.style.setProperty("--width", `${largest(all.length, outline.width / outline.height, tiles.clientWidth, tiles.clientHeight)}px`);
+    if (!all) return;
+    const [map, column] = largest(all.length, outline.width / outline.height, tiles.clientWidth, tiles.clientHeight);
+    tiles.style.setProperty("--map", `${map}px`);
+    tiles.style.setProperty("--tile", `${Math.max(map, Math.min(column, NAME))}px`);
   };
   drawing(model, ["picture", "served"], () => {
     const { tiles: all = [], scale = [] } = model.picture;

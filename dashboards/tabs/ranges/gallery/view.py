@@ -4,14 +4,15 @@ from __future__ import annotations
 
 from dataclasses import asdict
 from functools import partial
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import param
 
 from dashboards.components.element import STYLE, Element, beside, script
 from dashboards.components.view import View
 
-from .picture import GalleryPicture
+if TYPE_CHECKING:
+    from .picture import GalleryPicture
 
 
 class Gallery(Element):

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import asdict
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import param
 
 from dashboards.components.element import STYLE, Element, beside, script
 from dashboards.components.view import View
 
-from .picture import LegendPicture
+if TYPE_CHECKING:
+    from .picture import LegendPicture
 
 
 class ClassTable(Element):

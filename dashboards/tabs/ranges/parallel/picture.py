@@ -57,6 +57,8 @@ class ParallelPicture:
     caption: Caption
     everything: str | None = None
     brushed: str | None = None
+    hub: float = HUB
+    path_units: int = PATH_UNITS
 
 
 def parallel_picture(state: State) -> Iterator[ParallelPicture | None]:
@@ -70,11 +72,11 @@ def parallel_picture(state: State) -> Iterator[ParallelPicture | None]:
     angles, classes = _angles(groups, sample.ranges), state.classes_in(choice)
     spokes = list(map(Spoke, names, choice.colours, angles.tolist(), brush))
     share = "no place" if classes is None else percent(float(classes.shares.sum()))
-    subtitle = "" if set(brush) == {(0, 1)} else f"{share} in the brush"
+    subtitle = "" if set(brush) == {(0, 1)} else f"{share} brushed"
     ribbons = (
         [] if classes is None else [_ribbon(classes, k, angles, names) for k in classes.present]
     )
-    picture = ParallelPicture(spokes, ribbons, Caption("Likelihoods at each place", subtitle))
+    picture = ParallelPicture(spokes, ribbons, Caption("Likelihoods by place", subtitle))
     yield picture
     yield replace(
         picture,

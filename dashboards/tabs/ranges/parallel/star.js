@@ -97,9 +97,8 @@ class Star {
   label([name, ...more], angle, width) {
     const [x, y] = polar(this.radius + 16, angle);
     const room = width / 2 - Math.abs(x) - 2;
-    const words = name.split(" ");
-    const half = Math.max(words.indexOf("to") + 1, 1);
-    const lines = [...(name.length * LETTER > room ? [words.slice(0, half), words.slice(half)].map((part) => part.join(" ")) : [name]), ...more];
+    const broken = name.includes(", ") ? name.replace(/, (?!…)/g, ",\n") : name.replace(/^(.*? to|\S+) /, "$1\n");
+    const lines = [...(name.length * LETTER > room ? broken : name).split("\n"), ...more];
     const inset = Math.max(0, LETTER * Math.max(...lines.map((line) => line.length)) - room);
     const limit = this.stage.clientHeight / 2 - 7;
     const dodge = inset > 2 ? Math.sign(y) * (6 * lines.length + 6) : 0;

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import param
 
@@ -12,7 +12,8 @@ from dashboards.components.bundle import bundle
 from dashboards.components.element import STYLE, Element, beside
 from dashboards.components.view import View
 
-from .picture import HUB, PATH_UNITS, ParallelPicture
+if TYPE_CHECKING:
+    from .picture import ParallelPicture
 
 
 class Star(Element):
@@ -20,8 +21,8 @@ class Star(Element):
     ribbons = param.List([])
     everything = param.String()
     brushed = param.String()
-    hub = param.Number(HUB)
-    path_units = param.Number(PATH_UNITS)
+    hub = param.Number(0)
+    path_units = param.Number(1)
     served = param.Boolean(True, doc="With no server, there is no brushing.")
 
     _esm = bundle(Path(__file__).with_name("star.js"))
