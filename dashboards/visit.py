@@ -15,6 +15,7 @@ from .state import SharedState, TabState, links
 
 # Keys of a link that are not settings: the page's own, and those that Bokeh adds.
 _PAGE_KEYS = ("v", "dataset", "run", "tab", "theme", "embed", "view", "resources")
+_MOST_NOTES = 12
 
 
 class Visit(param.Parameterized):
@@ -120,7 +121,8 @@ class Visit(param.Parameterized):
         return query
 
     def note(self, *notes: str) -> None:
-        self.notes = tuple(dict.fromkeys((*self.notes, *notes)))[:12]
+        if notes:
+            self.notes = tuple(dict.fromkeys((*self.notes, *notes)))[:_MOST_NOTES]
 
     def _read_link_for(self, tab: str) -> None:
         own = {

@@ -50,7 +50,7 @@ def cached(function: Any = None, /, *, disk: bool = True) -> Any:
         key = key_of(name, dict(call.arguments))
 
         def compute() -> Any:
-            _log.debug("computing %s", name)
+            _log.debug("computing %s", name, extra={"disk": disk})
             return function(*args, **kwargs)
 
         with _lock_of(key):

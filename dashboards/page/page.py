@@ -34,6 +34,7 @@ def page_styles(dark: bool) -> dict[str, str]:
     return variables | {
         "color-scheme": "dark" if dark else "light",
         "color": "var(--es-text)",
+        "--design-background-text-color": "var(--es-text)",
         "background": "var(--es-page)",
         "--bokeh-base-font": "system-ui, 'Segoe UI', Roboto, 'Helvetica Neue', Arial, sans-serif",
         "--bokeh-font-size": "13px",
@@ -82,6 +83,7 @@ class Page:
             self._highlights,
             styles={
                 "flex": "none",
+                "min-width": "0",
                 "background": "var(--es-surface)",
                 "border-bottom": "1px solid var(--es-line)",
             },
@@ -204,7 +206,7 @@ class Page:
     def _start_highlights(self) -> None:
         if self.idle:
             self._highlights.jobs.activate(True)
-        else:
+        elif self._loop is not None:
             self._jobs.post(self._start_highlights, 0.5)
 
     def _snapshot(self, _reading: Any) -> tuple[str, bytes]:

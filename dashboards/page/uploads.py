@@ -4,11 +4,15 @@ from __future__ import annotations
 
 import re
 import shutil
+import subprocess
+import sys
 import tempfile
 from pathlib import Path
 
 from data_catalog.catalog import Entry
 from data_catalog.errors import DataError
+
+_LONGEST_TRIAL = 120  # seconds
 
 
 class Uploads:
@@ -48,6 +52,7 @@ class Uploads:
         title = paths[0].name + (f" and {len(paths) - 1} more" if len(paths) > 1 else "")
         entry = Entry(f"upload:{self._count}", f"{title} (yours)", [str(path) for path in paths])
         try:
+            _read_apart(paths)
             entry.open()
         except DataError as error:
             shutil.rmtree(folder)
@@ -70,3 +75,22 @@ class Uploads:
             raise DataError("Uploads are switched off here.")
         if size + sum(path.stat().st_size for path in stored if path.is_file()) > self._limit << 20:
             raise DataError(f"Uploads are limited to {self._limit} MB a visit.")
+
+
+def _read_apart(paths: list[Path]) -> None:
+    """Read all of an upload in another process first: a damaged file can crash a decoder."""
+    command = [sys.executable, "-m", "data_catalog.trial", *map(str, paths)]
+    try:
+        trial = subprocess.run(
+            command,
+            capture_output=True,
+            text=True,
+            timeout=_LONGEST_TRIAL,
+            cwd=Path(__file__).parents[2],
+        )
+    except subprocess.TimeoutExpired:
+        raise DataError(f"{paths[0]}: reading it took over {_LONGEST_TRIAL} s.") from None
+    if trial.returncode:
+        raise DataError(
+            trial.stdout.strip() or f"{paths[0]}: it is damaged, and its decoder gave up."
+        )

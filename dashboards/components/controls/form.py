@@ -111,7 +111,7 @@ class Form:
 
     def group(self, *controls: Any, when: Condition | None = None) -> pn.Column:
         """Controls that show and hide together."""
-        styles = {"gap": "9px", "flex": "none"}
+        styles = {"gap": "9px", "flex": "none", "min-height": "0"}
         return self._shown(
             pn.Column(*controls, sizing_mode="stretch_width", margin=0, styles=styles), when
         )

@@ -28,7 +28,8 @@ const GESTURES = {
     readOut(canvas, event);
   },
   mouseleave: (canvas) => readOut(canvas, null),
-  panstart(canvas) {
+  panstart(canvas, event) {
+    if (canvas.sources.handles) approach(canvas, event); // a quick hand has already left the handle
     canvas.state.held = canvas.state.near;
   },
   pan(canvas, event) {
