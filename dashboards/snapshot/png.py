@@ -102,7 +102,7 @@ def _draw(axes: Axes, frame: Frame, theme: colours.Theme) -> None:
                 axes.add_artist(PathPatch(_rings(row["xs"], row["ys"]), zorder=order, **style))
             elif source in ("shading", "raster"):
                 _draw_image(axes, row, order)
-            elif source in ("geography", "lines"):
+            elif source in ("geography", "lines", "region"):
                 style = {"color": row["colour"], "alpha": row["opacity"], "linewidth": row["width"]}
                 axes.add_artist(
                     Line2D(row["xs"], row["ys"], linestyle=row["dash"], zorder=order, **style)
