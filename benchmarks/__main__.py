@@ -25,6 +25,7 @@ NAMES = {
     "density": "Surface density",
     "isosurface": "Isosurfaces",
     "likelihood": "Range likelihood",
+    "scene": "3D scene",
     "operational": "Operational size",
     "page": "In the browser",
     "load": "Many visitors",

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import os
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, TypeAlias
@@ -113,7 +115,16 @@ def _members_first(field: xr.DataArray) -> xr.DataArray:
 
 
 def _as_floats(field: Any) -> NDArray[np.floating[Any]]:
-    values = np.asanyarray(field)
+    if isinstance(field, Mapping):
+        names = ", ".join(map(str, field))
+        raise ValueError(f"A field is one variable: pick one of {names}, as with ensemble[name].")
+    if isinstance(field, str | os.PathLike):
+        raise ValueError("A field is an array: open the file with data_catalog.open_ensemble.")
+    try:
+        # Unlike np.asanyarray, this keeps the masks of a list of members.
+        values = np.ma.asanyarray(field)
+    except ValueError:
+        raise ValueError("The members must all have one shape, and they differ.") from None
     if values.dtype.kind not in "fiub":
         raise ValueError(f"The field must hold real numbers, not {values.dtype}.")
     single = values.dtype.itemsize <= (4 if values.dtype.kind == "f" else 2)

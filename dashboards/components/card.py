@@ -70,6 +70,9 @@ class Card(param.Parameterized):
 
     def follow(self, jobs: Jobs, state: param.Parameterized) -> None:
         jobs.follow(state, self.draw, self._show, self._fail, self._busy)
+        if "failure" in self.view.param:  # a view with work of its own
+            self.view.param.watch(lambda event: self._fail(event.new), "failure")
+            self.view.param.watch(lambda event: self._busy(event.new), "busy")
 
     def _show(self, picture: Any) -> None:
         self.picture, self.error = picture, None

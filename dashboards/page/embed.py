@@ -116,14 +116,12 @@ class EmbeddedPage:
             self._body.objects = [tab.views()]
 
     def _show_alone(self, card: Card) -> None:
-        def explain_absence(*_events: Any) -> None:
-            self._message.change(label=_NOTHING if self.idle else "Working…")
-            self._message.visible = not card.layout.visible
-            if self._message.visible and not self.idle and self._loop is not None:
-                self._jobs.post(explain_absence, 0.2)
-
-        card.layout.param.watch(explain_absence, "visible")
-        explain_absence()
+        self._message.change(label=_NOTHING)
+        self._message.visible, card.layout.visible = False, True
+        card.layout.styles |= {"flex": "1 1 0"}
+        card.layout.param.watch(
+            lambda event: setattr(self._message, "visible", not event.new), "visible"
+        )
         self._body.objects = [self._message, card.layout]
 
     def _show_visit(self, *_events: Any) -> None:

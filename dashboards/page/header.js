@@ -26,7 +26,8 @@ export function render({ model }) {
     badge.classList.toggle("simulated", model.simulated);
   });
   const publish = throttled(250, () => model.query && history.replaceState(null, "", `?${model.query}`));
-  drawing(model, ["query"], publish);
+  if (model.linked) drawing(model, ["query"], publish);
+  link.hidden = !model.linked;
 
   const list = Object.assign(element("nav", "", "", ...tabs), { role: "tablist" });
   const root = element("header", "", "", brand, list, badge, link, theme);

@@ -13,6 +13,7 @@ class Header(Element):
     tab = param.String("")
     dark = param.Boolean(False)
     query = param.String("", doc="Written into the address bar.")
+    linked = param.Boolean(True, doc="Whether the address bar is ours, as in a notebook it is not.")
     badge = param.String("", doc="A word on the data that must always be seen, or its credit.")
     simulated = param.Boolean(False)
 

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 import xarray as xr
@@ -41,7 +43,7 @@ def test_the_curve_a_box_and_a_heat_map_change_the_map(visit):
     visitor.click("shift", 3, 2)
     moved = region_of(visitor)
     assert moved[0] - box[0] == pytest.approx(1.5 * (moved[2] - box[2]))
-    outline = visitor.data("map", "lines")["xs"][-1]
+    outline = visitor.data("map", "region")["xs"][-1]
     assert (min(outline), max(outline)) == pytest.approx(moved[:2], abs=0.01)
     assert moved[0] > box[0]
     assert visitor.data("shift", "cells")["hover"] != heat
@@ -53,11 +55,8 @@ def test_the_curve_a_box_and_a_heat_map_change_the_map(visit):
 
     lines = visitor.data("map", "lines")
     visitor.page.mouse.move(*visitor.pixel("map", lines["xs"][0][9], lines["ys"][0][9]), steps=3)
-    assert (
-        visitor.page.get_by_text(" dam")
-        .filter(has_text="Member ")
-        .first.inner_text()
-        .startswith("Member ")
+    visitor.page.get_by_text(re.compile(r"^Member \d+ · [\d.]+ dam$")).first.wait_for(
+        timeout=20_000
     )
 
 

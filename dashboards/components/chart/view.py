@@ -18,7 +18,7 @@ class ChartView(CanvasView):
     """Shows a `ChartPicture`. With ``brush``, a drag draws a rectangle."""
 
     brushed = param.Parameter(None, doc="The last rectangle: left, right, bottom, top.")
-    unused = ("land", "shading", "geography", "handles")
+    unused = ("land", "shading", "geography", "region", "handles")
 
     def __init__(self, shared: SharedState, jobs: Jobs, *, brush: bool = False) -> None:
         tools = [models.BoxSelectTool(renderers=[])] if brush else []

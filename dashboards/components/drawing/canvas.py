@@ -20,6 +20,7 @@ from dashboards.state import SharedState
 from .columns import Columns, Frame, empty_frame, hovered_rows
 
 _HOVERED = ("handles", "marks", "lines", "cells", "areas")
+_ON_TOP = ("region", "hovered_lines", "hovered_marks", "handles")
 FONT = "system-ui, sans-serif"
 _SCRIPT = Path(__file__).with_name("canvas.js").read_text(encoding="utf-8")
 
@@ -46,6 +47,8 @@ class CanvasView(View):
     """Turns pictures into frames off the event loop, and sends the sources that changed."""
 
     tapped = param.Parameter(None, doc="The (x, y) of the last click. Fires on repeats too.")
+    failure = param.Parameter(None, doc="Why the last picture could not be drawn.")
+    busy = param.Parameter(None, doc="The progress of drawing it.")
 
     #: The sources that this kind of canvas does not draw.
     unused: ClassVar[tuple[str, ...]] = ()
@@ -80,7 +83,13 @@ class CanvasView(View):
         self._pane = pn.pane.Bokeh(
             isolated(self.plot), sizing_mode="stretch_both", margin=0, autodispatch=False
         )
-        jobs.follow(self.scene, self._frame, self._send_frame)
+        jobs.follow(
+            self.scene,
+            self._frame,
+            self._send_frame,
+            lambda error: self.fire("failure", error),
+            lambda status: setattr(self, "busy", status),
+        )
         jobs.follow(self.scene, _hovered, self._send)
 
     def __panel__(self) -> Any:
@@ -130,7 +139,7 @@ class CanvasView(View):
             ("shading",): lambda: models.Image(color_mapper=self._mapper),
             ("raster",): models.ImageRGBA,
             ("cells",): lambda: models.Quad(**fill, line_color=None),
-            ("geography", "lines", "hovered_lines"): lambda: models.MultiLine(
+            ("geography", "lines", "region", "hovered_lines"): lambda: models.MultiLine(
                 **stroke, line_dash=field("dash"), line_join="round"
             ),
             ("marks", "hovered_marks", "handles"): lambda: models.Scatter(
@@ -152,6 +161,9 @@ class CanvasView(View):
             for name, source in self.sources.items()
             if name in makers
         }
+        # These have a canvas of their own, so a change of them repaints no spaghetti.
+        for name in set(_ON_TOP) & set(self._renderers):
+            self._renderers[name].level = "overlay"
         self.plot.add_tools(
             models.HoverTool(
                 renderers=[self._renderers[n] for n in _HOVERED if n in self._renderers],
@@ -178,7 +190,7 @@ class CanvasView(View):
                 major_label_policy=models.NoOverlap(),
             )  # fmt: skip
             self._axes.append(axis)
-            self._grids.append(models.Grid(axis=axis, dimension=dimension, grid_line_alpha=0.6))
+            self._grids.append(models.Grid(axis=axis, dimension=dimension, grid_line_alpha=0.16))
             self.plot.add_layout(axis, side)
             self.plot.add_layout(self._grids[-1])
 
@@ -205,7 +217,7 @@ class CanvasView(View):
                     models.BasicTickFormatter(power_limit_high=7),
                 ],
                 "fixed": [models.FixedTicker(), formatter(texts, row)],
-                "degrees": [models.BasicTicker(mantissas=[1, 2, 3, 5]), formatter(degrees, row)],
+                "degrees": [_degree_ticker(), formatter(degrees, row)],
             }
             for row, (axis, grid) in enumerate(zip(self._axes, self._grids, strict=True))
         ]
@@ -235,7 +247,14 @@ class CanvasView(View):
         for axis, grid in zip(self._axes, self._grids, strict=True):
             axis.update(axis_line_color=theme.line, major_tick_line_color=theme.line)
             axis.update(major_label_text_color=theme.muted, axis_label_text_color=theme.muted)
-            grid.grid_line_color = theme.line
+            grid.grid_line_color = theme.muted
+
+
+def _degree_ticker() -> Any:
+    fine = models.AdaptiveTicker(mantissas=[1, 2, 5], max_interval=10)
+    return models.CompositeTicker(
+        tickers=[fine, models.SingleIntervalTicker(interval=30)], desired_num_ticks=7
+    )
 
 
 def _hovered(scene: Scene) -> Frame:

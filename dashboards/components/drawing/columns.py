@@ -26,6 +26,7 @@ SOURCES = {
     "cells": "left right bottom top colour opacity hover",
     "lines": _STROKE,
     "geography": _STROKE,
+    "region": _STROKE,
     "hovered_lines": _STROKE,
     "marks": _MARK,
     "hovered_marks": _MARK,

@@ -15,7 +15,7 @@ from compute.resampling import resample
 from dashboards import colours
 from dashboards.components.drawing.columns import Columns
 
-from .paths import joined
+from .paths import joined, simplified
 from .picture import Band, Shading, Tint, outline
 from .window import Window
 
@@ -42,6 +42,7 @@ class Lattice:
         return resample(values, self.rows, self.columns, smooth=smooth)
 
 
+@cached(disk=False)
 def shading_columns(shading: Shading, window: Window) -> Columns:
     """One byte a pixel: fine steps for reading off values, which the palette groups into colours."""
     lattice = _lattice(shading.grid, window, _IMAGE_STEP, None)
@@ -66,6 +67,7 @@ def shading_columns(shading: Shading, window: Window) -> Columns:
     return {name: [value] for name, value in row.items()}
 
 
+@cached(disk=False)
 def band_outline(band: Band, window: Window) -> Floats:
     """The rings round a band."""
     lattice = _lattice(band.grid, window, _BAND_STEP, None)
@@ -78,7 +80,7 @@ def band_outline(band: Band, window: Window) -> Floats:
     )
     filled: Any = tracer.filled(-1e-30, np.inf)
     points, offsets = filled[0][0], filled[1][0]
-    return joined([] if points is None else np.split(points, offsets[1:-1]))
+    return simplified(joined([] if points is None else np.split(points, offsets[1:-1])), window)
 
 
 def tint_opacity(

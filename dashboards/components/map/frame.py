@@ -21,7 +21,9 @@ from .paths import fit_path, fit_points
 from .picture import Band, MapPicture, Shading, Tint, outline
 from .window import Window
 
-MOST_POINTS = 250_000  # of members' lines in the window; beyond this they are drawn as a density
+MOST_POINTS = (
+    120_000  # of members' simplified lines in the window; beyond this they are drawn as a density
+)
 
 
 def map_frame(
@@ -37,7 +39,7 @@ def map_frame(
         for line in lines:
             add_layer(frame, line, theme, into="geography")
 
-    layers = [_fitted(layer, window) for layer in (*picture.layers, *_region(region))]
+    layers = [_fitted(layer, window) for layer in picture.layers]
     spaghetti = [layer for layer in layers if isinstance(layer, Lines) and len(layer.paths) >= 10]
     crowded = sum(len(path) for layer in spaghetti for path in layer.paths) > MOST_POINTS
     dense = [
@@ -64,6 +66,8 @@ def map_frame(
         washes += [wash for lines in dense for wash in _washes(lines, selected, bounds, shape)]
         rgba = density.merged(((theme.resolve(colour), wash) for colour, wash in washes), shape)
         add_layer(frame, Raster(rgba, bounds), theme)
+    for line in _region(region):
+        add_layer(frame, _fitted(line, window), theme, into="region")
     if picture.handles is not None:
         add_layer(frame, _fitted(picture.handles, window), theme, into="handles")
     frame["axes"] = _axes(window)

@@ -13,7 +13,7 @@ from dashboards.components.drawing.layers import Areas, Lines, Words
 from dashboards.state import wording
 
 from .coastlines import coastlines, outlines
-from .paths import fit_path, joined
+from .paths import fit_path, joined, simplified
 from .window import Window
 
 _DETAIL_BELOW = 0.12  # degrees of latitude a pixel
@@ -34,7 +34,8 @@ def geography(window: Window) -> tuple[Areas, tuple[Lines, ...], Words]:
         Lines([fit_path(coastlines(detailed), window)], "coast", width=0.9, opacity=0.9),
     )  # fmt: skip
     if window.projection.kind == "plate":
-        return _land(window, box, detailed), lines, Words([], [])
+        # Its axes bring their own graticule.
+        return _land(window, box, detailed), lines[1:], Words([], [])
     return _land(window, box, detailed), lines, _labels(window, parallels, meridians)
 
 
@@ -93,9 +94,7 @@ def _land(window: Window, box: Box, detailed: bool) -> Areas:
             pushed = np.clip(ring + np.array([360 * turn, 0]), (west, south), (east, north))
             points = window.projection.forward(pushed).clip(window.bounds[::2], window.bounds[1::2])
             points = points[np.isfinite(points).all(axis=1)]
-            squares = np.floor(points / (2 * window.pixel_size))
-            points = points[(np.diff(squares, axis=0, prepend=np.nan) != 0).any(axis=1)]
-            if len(points) > 3:
+            if len(points := simplified(points, window)) > 3:
                 rings.append(points)
     return Areas([joined(rings)], "land", opacity=1)
 

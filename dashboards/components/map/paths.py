@@ -1,4 +1,4 @@
-"""Paths of places, fitted to a window: projected, cut to it and thinned to its pixels."""
+"""Paths of places, fitted to a window: projected, cut to it and simplified to its pixels."""
 
 from __future__ import annotations
 
@@ -7,26 +7,29 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from compute.backend import kernel
 from compute.grid import Floats
 
 from .window import Window
 
 GAP = np.full((1, 2), np.nan)
-_THINNING = 1.5  # pixels: of a run of points in a square of this size, one is kept
+_TOLERANCE = 0.3  # pixels by which a drawn path may leave the true one
+_MOST_TURNS = 4  # round the globe, either way
 
 
 def fit_path(places: ArrayLike, window: Window) -> Floats:
     """The visible parts of a path, with a row of NaN between them."""
-    points = np.asarray(places, float).reshape(-1, 2)
-    if window.projection.kind == "plate":
-        points = _unwrapped(points)
-    points = window.projection.forward(points)
-    if not np.isfinite(points).any():
-        return np.empty((0, 2))
-    if window.projection.kind == "plate":
-        turns = window.turns(np.nanmin(points[:, 0]), np.nanmax(points[:, 0]))
-        points = joined([points + np.array([360 * turn, 0]) for turn in turns])
-    return _thinned(_visible(points, window), window)
+    points = np.array(
+        window.projection.forward(np.asarray(places, float).reshape(-1, 2)), order="C"
+    )
+    period = 360.0 if window.projection.kind == "plate" else 0.0
+    return _fit(points, np.array(window.bounds, float), _TOLERANCE * window.pixel_size, period)
+
+
+def simplified(points: Floats, window: Window) -> Floats:
+    """A path in the window's plane, without the points that make no visible difference."""
+    points = np.array(points, float, order="C")
+    return points[_corners(points, _TOLERANCE * window.pixel_size, 0.0)]
 
 
 def fit_points(places: ArrayLike, window: Window) -> Floats:
@@ -42,35 +45,68 @@ def joined(paths: list[Any]) -> Floats:
     return np.concatenate([np.empty((0, 2)), *(part for path in paths for part in (GAP, path))])[1:]
 
 
-def _unwrapped(points: Floats) -> Floats:
-    """Longitudes with no jump of 360° within a piece; each piece starts where it was."""
-    jumps = np.nan_to_num(np.round(np.diff(points[:, 0], prepend=np.nan) / 360))
-    if not jumps.any():
-        return points
-    total = np.cumsum(jumps)
-    piece_start = np.maximum.accumulate(np.where(np.isnan(points[:, 0]), np.arange(len(points)), 0))
-    return np.column_stack([points[:, 0] - 360 * (total - total[piece_start]), points[:, 1]])
+@kernel
+def _fit(points: Any, bounds: Any, tolerance: Any, period: float) -> Any:
+    """Each piece, unwrapped where x has a period, at every copy that the window shows."""
+    left, right, bottom, top = bounds
+    keep = _corners(points, tolerance, period)
+    fitted = []
+    for turn in range(-_MOST_TURNS, _MOST_TURNS + 1) if period else range(1):
+        drawing, x0, y0 = False, np.nan, np.nan
+        for index in keep:
+            x1, y1 = points[index, 0] + turn * period, points[index, 1]
+            # A segment whose ends are both beyond the same edge cannot be seen, nor one with a NaN.
+            seen = (x0 >= left or x1 >= left) and (x0 <= right or x1 <= right)
+            seen = seen and (y0 >= bottom or y1 >= bottom) and (y0 <= top or y1 <= top)
+            seen = seen and np.isfinite(x0 + y0 + x1 + y1)
+            if seen and not drawing:
+                fitted.append((np.nan, np.nan))
+                fitted.append((x0, y0))
+            if seen:
+                fitted.append((x1, y1))
+            drawing, x0, y0 = seen, x1, y1
+    result = np.empty((max(0, len(fitted) - 1), 2))
+    for index in range(len(result)):
+        result[index, 0], result[index, 1] = fitted[index + 1]
+    return result
 
 
-def _visible(points: Floats, window: Window) -> Floats:
-    x, y = points.T
-    # A segment whose ends are both beyond the same edge cannot be seen.
-    beyond = (
-        (x < window.left) + 2 * (x > window.right) + 4 * (y < window.bottom) + 8 * (y > window.top)
-    )
-    known = ~np.isnan(x + y)
-    seen = known[:-1] & known[1:] & (beyond[:-1] & beyond[1:] == 0)
-    needed = np.append(seen, False) | np.append(False, seen) if len(points) else known
-    after = np.append(False, needed[:-1]) if len(points) else known
-    return np.where(needed[:, None], points, np.nan)[needed | after]
-
-
-def _thinned(points: Floats, window: Window) -> Floats:
-    if len(points) < 3:
-        return points
-    squares = np.floor(points / (_THINNING * window.pixel_size))
-    # NaN differs from everything, which keeps the gaps and the first point of each piece.
-    keep = np.append(
-        True, (squares[1:, 0] != squares[:-1, 0]) | (squares[1:, 1] != squares[:-1, 1])
-    )
-    return points[keep | np.append(np.isnan(points[1:, 0]), True)]
+@kernel
+def _corners(points: Any, tolerance: Any, period: float) -> Any:
+    """Unwrap in place, and give the indices that Douglas and Peucker keep, and those of the gaps."""
+    keep = np.zeros(len(points), np.bool_)
+    spans = [(0, 0)]
+    start = 0
+    for index in range(len(points) + 1):
+        if index == len(points) or not np.isfinite(points[index, 0] + points[index, 1]):
+            keep[index : index + 1] = True
+            if index > start:
+                keep[start] = keep[index - 1] = True
+                spans.append((start, index - 1))
+            start = index + 1
+        elif period and index > start:
+            points[index, 0] -= period * np.rint((points[index, 0] - points[index - 1, 0]) / period)
+    across, up = 1 / tolerance[0], 1 / tolerance[1]
+    while spans:
+        first, last = spans.pop()
+        dx, dy = (
+            (points[last, 0] - points[first, 0]) * across,
+            (points[last, 1] - points[first, 1]) * up,
+        )
+        per_length = 1 / max(dx * dx + dy * dy, 1e-30)
+        furthest, most = 0, 1.0
+        for index in range(first + 1, last):
+            x, y = (
+                (points[index, 0] - points[first, 0]) * across,
+                (points[index, 1] - points[first, 1]) * up,
+            )
+            along = min(1.0, max(0.0, (x * dx + y * dy) * per_length))
+            away = (x - along * dx) ** 2 + (y - along * dy) ** 2
+            if away > most:
+                furthest = index
+            most = max(most, away)
+        if furthest:
+            keep[furthest] = True
+            spans.append((first, furthest))
+            spans.append((furthest, last))
+    return np.flatnonzero(keep)

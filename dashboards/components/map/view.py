@@ -44,6 +44,8 @@ class MapView(CanvasView):
             shared, jobs, *tools, toolbar_location="right", stylesheets=[_STYLE], **borders
         )
         self.plot.toolbar.update(active_drag=pan, active_scroll=zoom)
+        for graticule in self._grids:
+            graticule.level = "annotation"
         self._shared = shared
 
     def start_region(self) -> None:

@@ -165,7 +165,9 @@ def _heat_map(state: State, change: np.ndarray, verb: str) -> ChartPicture:
     north, east = np.nonzero(np.isfinite(change)) - np.array([[REACH], [REACH]])
     values = change[np.isfinite(change)]
     hover = [
-        f"{verb} {abs(e)} {'west' if e < 0 else 'east'}, {abs(n)} {'south' if n < 0 else 'north'}\nPeak {100 * value:+.1f} points"
+        f"{verb} {abs(e)} {'west' if e < 0 else 'east'}, {abs(n)} {'south' if n < 0 else 'north'}\nPeak {100 * value:+.1f} points".replace(
+            "-", "−"
+        )
         for e, n, value in zip(east, north, values, strict=True)
     ]
     fills = [palette[round(10 + 10 * value / (largest or 1))] for value in values]

@@ -33,12 +33,15 @@ def test_a_contour_round_the_globe_has_no_seam_and_no_line_across_the_map(projec
         MapPicture(grid, [Lines([contour_places(values, grid, 45)])]), projection, screen
     )
     x, y = frame["lines"]["xs"][0], frame["lines"]["ys"][0]
-    assert np.nanmax(np.hypot(np.diff(x), np.diff(y))) < 25 * window.pixel
-    longitude, latitude = window.projection.inverse(x, y)
-    assert np.nanmax(np.abs(latitude + 10 * np.cos(np.radians(3 * longitude)) - 45)) < 0.05
+    # Points all along each drawn segment: those of a line across the map would leave the contour.
+    share = np.linspace(0, 1, 60)[:, None]
+    longitude, latitude = window.projection.inverse(
+        *(part[:-1] + share * np.diff(part) for part in (x, y))
+    )
+    assert np.nanmax(np.abs(latitude + 10 * np.cos(np.radians(3 * longitude)) - 45)) < 0.2
     drawn = np.sort(longitude[np.isfinite(longitude)])
-    assert np.diff(drawn).max() < 3
-    assert np.ptp(drawn) >= (120 if screen else 358)
+    assert np.diff(drawn).max() < 1
+    assert np.ptp(drawn) >= (120 if screen else 359)
 
 
 @pytest.mark.parametrize(("kind", "pole"), [("north", 90), ("south", -90)])

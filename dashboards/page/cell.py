@@ -1,0 +1,136 @@
+"""The page as the output of a notebook's cell, joined to the kernel by Jupyter's comms."""
+
+from __future__ import annotations
+
+import asyncio
+import contextlib
+import logging
+import queue
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import panel as pn
+from bokeh.document.events import DocumentPatchedEvent
+from bokeh.events import DocumentReady
+from bokeh.models import UIElement
+from panel.io.model import diff
+from panel.io.notebook import block_comm, patch_inline_stylesheets, send
+from panel.io.resources import set_resource_mode
+
+from dashboards.jobs import Loop
+from dashboards.visit import Visit
+
+from .page import Page
+
+_log = logging.getLogger("ensemblescope")
+_BROWSER = "browser"  # marks the changes that need not be sent back
+
+
+class CommLoop:
+    """Runs callbacks on the kernel's event loop, and sends what they changed as one message.
+
+    Panel's own pushes would miss Bokeh's sources and, at two messages an array, pass Jupyter's
+    limit on the rate of messages.
+    """
+
+    def __init__(self, loop: asyncio.AbstractEventLoop) -> None:
+        self._loop = loop
+        self._waiting: queue.SimpleQueue[Callable[[], None]] = queue.SimpleQueue()
+        self._changes: list[DocumentPatchedEvent] = []
+        self._document: Any = None
+        self._comm: Any = None
+        self._shown = False
+
+    def attach(self, document: Any, comm: Any) -> None:
+        """Callbacks wait until the browser has drawn this document, as it drops changes till then."""
+        self._document, self._comm = document, comm
+        document.unhold()
+        document.on_change(self._note)
+        document.on_event(DocumentReady, lambda _event: setattr(self, "_shown", True))
+
+    def post(self, callback: Callable[[], None], delay: float = 0) -> None:
+        if delay:
+            self._soon(self._loop.call_later, delay, self.post, callback)
+        else:
+            self._waiting.put(callback)
+            self._soon(self._run)
+
+    def receive(self, patch: Any) -> None:
+        """Take a message from the browser. JupyterLab delivers these on threads of their own."""
+        self._soon(self._run, lambda: patch.apply_to_document(self._document, _BROWSER))
+
+    def close(self) -> None:
+        self._document = None
+
+    def _soon(self, *call: Any) -> None:
+        with contextlib.suppress(RuntimeError):  # the kernel has stopped
+            self._loop.call_soon_threadsafe(*call)
+
+    def _note(self, event: Any) -> None:
+        if isinstance(event, DocumentPatchedEvent) and event.setter != _BROWSER:
+            self._changes.append(event)
+
+    def _run(self, gesture: Callable[[], None] | None = None) -> None:
+        document = self._document
+        if document is None or not (gesture or (self._shown and self._waiting.qsize())):
+            return
+        with block_comm(), set_resource_mode("inline"):
+            if gesture is not None:
+                _call(gesture)
+            document.hold("combine")
+            for _ in range(self._waiting.qsize() * self._shown):
+                _call(self._waiting.get())
+            for model in list(document.models):  # else a new one takes its styles from a CDN
+                if isinstance(model, UIElement):
+                    patch_inline_stylesheets(model)
+            document.unhold()
+        changes, self._changes = self._changes, []
+        if (message := diff(document, binary=False, events=changes)) is not None:
+            send(self._comm, message)
+
+
+def _call(callback: Callable[[], None]) -> None:
+    try:
+        callback()
+    except Exception:
+        _log.exception("A view could not be updated")
+
+
+class _UnlinkedPage(Page):
+    def __init__(self, visit: Visit, loop: Loop, query: Mapping[str, str]) -> None:
+        super().__init__(visit, loop, query)
+        self._header.linked = False
+        # This is all that a saved notebook keeps.
+        self._waiting.change(label="Opening… If this stays, run the cell again.")
+
+
+class Cell(pn.Column):
+    """Its work ends when its output is cleared, as by running the cell again."""
+
+    def __init__(
+        self, visit: Visit, query: Mapping[str, str], height: int, loop: asyncio.AbstractEventLoop
+    ) -> None:
+        comm_loop = CommLoop(loop)
+        page = _UnlinkedPage(visit, comm_loop, query)
+        # Containment keeps the notes, which are fixed to the window, inside the output.
+        styles = {"contain": "paint", "border": "1px solid #8884", "border-radius": "8px"}
+        super().__init__(
+            page.layout, height=height, sizing_mode="stretch_width", margin=0, styles=styles
+        )
+        self.page, self._comm_loop = page, comm_loop
+
+    def __repr__(self, *_depths: int) -> str:
+        return "<EnsembleScope: run the cell in Jupyter to see it>"
+
+    def _render_mimebundle(self, model: Any, doc: Any, comm: Any, location: Any = None) -> Any:
+        bundle = super()._render_mimebundle(model, doc, comm)
+        self._comm_loop.attach(doc, comm)
+        return bundle
+
+    def _on_msg(self, ref: str, manager: Any, msg: Any) -> None:
+        self._comm_loop.receive(manager.assemble(msg))
+
+    def _cleanup(self, root: Any = None) -> None:
+        self._comm_loop.close()
+        self.page.close()
+        super()._cleanup(root)
