@@ -172,8 +172,10 @@ def test_a_flat_opacity_curve_clears_the_volume_but_not_its_slice(stand):
     stand.drag((box["x"] + 5, box["y"] + 5), (box["x"] + 5, box["y"] + 90))
     stand.page.get_by_role("button", name="Opacity").click()
     assert blue() == 0
-    stand.page.get_by_label("Slice", exact=True).select_option("Slice: y")
+    stand.show(BALL, opacity=((0, 0), (1, 1)), slice=(1, 0.5))
     assert blue() > 2000
+    stand.page.get_by_label("Slice", exact=True).select_option("No slice")
+    assert blue() == 0
 
 
 def test_the_saved_image_holds_the_scene(stand):

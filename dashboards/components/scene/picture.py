@@ -50,7 +50,8 @@ class ScenePicture:
     coastlines: (n, 2) on the floor, NaN between lines. Axes of longitude and latitude bring
         their own.
     opacity: the volumes' curve, as (share of the colour scale, opacity) points. The viewer can
-        edit it, and can cut the volumes with a slice.
+        edit it.
+    slice: the cut through the volumes to open with, as (0 to 2 for x to z, share of that axis).
     note: a sentence over the scene, such as why it is empty.
     """
 
@@ -66,6 +67,7 @@ class ScenePicture:
     height: float | None = None
     coastlines: NDArray | None = None
     opacity: tuple[tuple[float, float], ...] = ((0.0, 0.0), (0.3, 0.2), (1.0, 0.9))
+    slice: tuple[int, float] | None = None
     note: str = ""
     description: str = field(init=False, repr=False)
     """All but the arrays, as JSON."""
@@ -91,6 +93,7 @@ class ScenePicture:
             "panes": self.panes,
             "legend": self.legend,
             "opacity": [[float(share), float(opacity)] for share, opacity in self.opacity],
+            "slice": self.slice and {"axis": int(self.slice[0]), "share": float(self.slice[1])},
             "note": "" if drawn else self.note,
         }
         blobs = {key: blob for part in (*drawn, floor) for key, blob in part.blobs.items()}

@@ -120,7 +120,7 @@ class Tree {
       "aria-selected": Boolean(node.colour),
       ...(node.size > 1 && { "aria-expanded": node.open }),
       focus: () => !this.redrawing && node.element.matches(":focus-visible") && this.hover(node.id),
-      blur: () => !this.redrawing && this.hover(null),
+      blur: () => !this.redrawing && !this.svg.matches(":hover") && this.hover(null),
     }, circle, count);
     return node.element;
   }

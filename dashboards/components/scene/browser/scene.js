@@ -37,7 +37,7 @@ class Scene {
 
   /** The scene's own pose, under what the viewer has changed. */
   get pose() {
-    const pose = { ...homePose(this.description), curve: this.description?.opacity, ...this.changes };
+    const pose = { ...homePose(this.description), curve: this.description?.opacity, slice: this.description?.slice, ...this.changes };
     return this.description?.layers.some(({ kind }) => kind === "volume") ? pose : { ...pose, slice: null };
   }
 
