@@ -8,7 +8,7 @@ from tests.browser.driver import Visitor
 # Notes when the last input came, and when each card's canvas last reached the screen.
 _CLOCK = """
 window.clock = {input: 0, painted: {}}
-for (const type of ["pointerup", "keydown", "input"])
+for (const type of ["pointerup", "pointerover", "keydown", "input"])
   addEventListener(type, (event) => (clock.input = event.timeStamp), true)
 const cardOf = (node) => node && ([...(node.classList ?? [])].find((it) => it.startsWith("card-")) ?? cardOf(node.parentNode ?? node.host))
 const waiting = new Set()

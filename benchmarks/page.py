@@ -1,0 +1,163 @@
+"""What a user waits for: from each tab's main gesture to its paint, and the start.
+
+Server and Chromium share the machine, and Chromium paints in software, at 1920 × 1080.
+"""
+
+import tempfile
+import time
+from collections.abc import Iterable
+from pathlib import Path
+
+from data_catalog.demos.atmosphere import simulated
+from tests.browser.driver import Server, Visitor, chromium
+
+from .harness import Row
+from .painting import paints, timed_visitor, to_paint
+
+MINIMAL_APP = """
+import holoviews as hv, numpy as np, panel as pn
+hv.extension("bokeh")
+pn.Column(hv.Curve(np.sin(np.arange(100) / 10)), css_classes=["card-map"]).servable()
+"""
+
+
+def run() -> Iterable[Row]:
+    with tempfile.TemporaryDirectory() as name, chromium() as browser:
+        folder = Path(name)
+        field = simulated(resolution=0.5, extent="global")["gh"].isel(time=20).sel(level=500)
+        field.to_dataset().to_netcdf(folder / "global.nc")
+        with Server(
+            folder / "global.nc", "demo:ecmwf", "demo:simulated", "demo:tangle", "demo:tangle-modes"
+        ) as server:
+            visitor = timed_visitor(browser)
+            for gestures in (_spreading, _scenarios, _streamlines, _surfaces, _isosurface, _ranges):
+                yield from gestures(visitor, server.url)
+            visitor.close()
+        yield from _start(browser, folder)
+
+
+def _open(visitor: Visitor, url: str, **query: object) -> None:
+    visitor.open(url, **query)
+    visitor.page.get_by_text("Looking…").wait_for(state="hidden")
+
+
+def _spreading(visitor: Visitor, url: str) -> Iterable[Row]:
+    mouse = visitor.page.mouse
+    _open(visitor, url, **{"spreading.isovalues": ""})
+
+    def add_isovalue(attempt: int) -> None:
+        if attempt:
+            visitor.click("curve", 530 + 9 * (attempt - 1), 3)
+        mouse.click(*visitor.pixel("curve", 530 + 9 * attempt, 3))
+
+    size = "50 members on 361 × 720"
+    yield Row(
+        f"Spreading: a new isovalue, {size}",
+        to_paint(visitor, add_isovalue, "map"),
+        under_seconds=0.3,
+    )
+    seconds = to_paint(
+        visitor, lambda _: mouse.click(*visitor.pixel("shift", 2, 1)), "shift", "extend"
+    )
+    yield Row("Spreading: both heat maps follow the box", seconds, under_seconds=0.2)
+
+
+def _scenarios(visitor: Visitor, url: str) -> Iterable[Row]:
+    _open(visitor, url, tab="scenarios")
+    methods = visitor.page.locator("label:visible:has(> span:text-is('Contours')) select")
+    for method in ("Contour boxplot", "Variability plot", "Probability plot"):
+        seconds = to_paint(
+            visitor, lambda _, name=method: methods.select_option(label=name), "map", tries=1
+        )
+        yield Row(
+            f"Scenarios: to the {method.lower()}, 50 members on 361 × 720",
+            seconds,
+            under_seconds=0.5,
+        )
+
+
+def _streamlines(visitor: Visitor, url: str) -> Iterable[Row]:
+    _open(visitor, url, tab="streamlines", dataset="demo:simulated")
+    mouse = visitor.page.mouse
+
+    def move_seed(_attempt: int) -> None:
+        handles = visitor.data("map", "handles")
+        x, y = visitor.pixel("map", handles["x"][0], handles["y"][0])
+        mouse.move(x, y, steps=2)
+        mouse.down()
+        mouse.move(x - 8, y + 5)
+        mouse.up()
+
+    yield Row(
+        "Streamlines: a moved seed, demo:simulated",
+        to_paint(visitor, move_seed, "map"),
+        under_seconds=0.25,
+    )
+
+
+def _surfaces(visitor: Visitor, url: str) -> Iterable[Row]:
+    _open(visitor, url, tab="surfaces", dataset="demo:tangle-modes")
+    nodes = visitor.page.locator("[data-node]:visible")
+    seconds = to_paint(
+        visitor, lambda attempt: nodes.nth(3 + 2 * attempt).hover(force=True), "scene"
+    )
+    yield Row("Surfaces: a hovered node, demo:tangle-modes", seconds, under_seconds=0.3)
+
+
+def _isosurface(visitor: Visitor, url: str) -> Iterable[Row]:
+    _open(visitor, url, tab="isosurface", dataset="demo:tangle")
+    slider = visitor.page.get_by_role("slider", name="Isovalue")
+    yield Row(
+        "Isosurface: a new isovalue, demo:tangle",
+        to_paint(visitor, lambda _: slider.press("ArrowRight"), "scene"),
+    )
+
+
+def _ranges(visitor: Visitor, url: str) -> Iterable[Row]:
+    _open(visitor, url, tab="ranges", dataset="demo:simulated")
+    nodes = visitor.page.locator("[data-node]:visible")
+    seconds = to_paint(visitor, lambda attempt: nodes.nth(1 + attempt).hover(force=True), "map")
+    yield Row("Ranges: a hovered node, demo:simulated", seconds, under_seconds=0.3)
+
+
+def _start(browser, folder: Path) -> Iterable[Row]:
+    """Both apps have been launched before, so kernels are compiled and results are on disk."""
+    (folder / "minimal.py").write_text(MINIMAL_APP)
+    minimal = {"command": ("-m", "panel", "serve", str(folder / "minimal.py"))}
+    times = {}
+    for name, options in (("ours", {}), ("ours", {}), ("minimal", minimal), ("minimal", minimal)):
+        began = time.time()
+        with Server(**options) as server:
+            url = server.url + ("minimal" if options else "")
+            visits = [_first_map(browser, url, ours=not options) for _ in range(4)]
+        times[name] = visits[0][1] - began, min(painted - asked for asked, painted in visits[1:])
+    peer = "a minimal Panel app with one HoloViews curve"
+    yield Row(
+        "Second launch to a painted map", times["ours"][0], peer, times["minimal"][0], within=2
+    )
+    yield Row(
+        "A new visitor to a painted map", times["ours"][1], peer, times["minimal"][1], within=1.5
+    )
+
+
+def _first_map(browser, url: str, *, ours: bool) -> tuple[float, float]:
+    """When the page was asked for, and when its plot was first painted with data."""
+    visitor = timed_visitor(browser)
+    visitor.page.goto(url)
+    # Our map may be painted empty first: it has its data once it has its land.
+    titled = "[...(Bokeh.documents[0]?.all_models ?? [])].some((it) => it.name === 'land' && it.data.xs.length)"
+    handle = visitor.page.wait_for_function(
+        f"window.Bokeh && ({titled if ours else 'true'}) && performance.now()", polling=50
+    )
+    with_data = handle.json_value() / 1000
+    visitor.page.wait_for_function(
+        "(after) => clock.painted['card-map']?.some((at) => at > after)",
+        arg=1000 * with_data - 50,
+        polling=100,
+    )
+    asked = visitor.page.evaluate("performance.timeOrigin") / 1000
+    painted = asked + min(at for at in paints(visitor, "map") if at > with_data - 0.05)
+    if ours:
+        visitor.settle().page.get_by_text("Looking…").wait_for(state="hidden")
+    visitor.close()
+    return asked, painted
