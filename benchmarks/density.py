@@ -17,7 +17,7 @@ CELLS = 1.48  # the paper's bandwidth on its 249³ grid
 
 def run() -> Iterable[Row]:
     yield from _paper_size()
-    yield _whole(_tangle(86, members_a_mode=10), (224, 132, 36), "190 s + 1.37 s")
+    yield _whole(_tangle(87, members_a_mode=10), (224, 132, 36), "190 s + 1.37 s")
     yield _whole(_tangle(11, members_a_mode=60), (179, 105, 31), "9 s + 2.26 s")
 
 
@@ -62,16 +62,17 @@ def _paper_size() -> Iterable[Row]:
         "our exact form",
         _exact_seconds(surfaces, grid, sigma),
         faster=100,
-        note="The exact form is timed on every 400th triangle.",
+        note="The exact form is timed on every 1,000th triangle.",
     )
     whole = partial(surface_density, meshes, shape=shape, bounds=bounds)
+    megabytes = peak_megabytes(whole)
     yield Row(
         f"Density, bandwidth and tree, {size}",
-        seconds(whole, repeat=2),
+        seconds(whole, repeat=1, warm=False),
         f"{FILTER}, float32",
         one_filter,
         within=15,
-        megabytes=peak_megabytes(whole),
+        megabytes=megabytes,
         under_megabytes=1500,
         paper="130 s + 1.78 s on a Tesla K40, without the bandwidth",
     )
@@ -84,9 +85,9 @@ def _paper_size() -> Iterable[Row]:
 
 
 def _exact_seconds(surfaces: Surfaces, grid: Lattice, sigma: float) -> float:
-    part = as_surfaces([(surfaces.vertices, surfaces.elements[::400])])
+    part = as_surfaces([(surfaces.vertices, surfaces.elements[::1000])])
     density_of(part, Lattice.spanning((2, 2, 2), [(0, 0.01)] * 3), sigma, method="exact")
-    return 400 * seconds(
+    return 1000 * seconds(
         lambda: density_of(part, grid, sigma, method="exact"), repeat=1, warm=False
     )
 
@@ -96,10 +97,13 @@ def _whole(meshes: list[tuple[np.ndarray, np.ndarray]], shape: tuple[int, ...], 
     last = np.subtract(shape, 1)
     stretched = [(vertices * last, triangles) for vertices, triangles in meshes]
     whole = partial(surface_density, stretched, shape=shape, bounds=np.c_[0 * last, last])
+    times: list[float] = []
+    megabytes = peak_megabytes(lambda: times.append(seconds(whole, repeat=1, warm=False)))
     return Row(
         f"Density, bandwidth and tree, {_size(meshes, shape)}",
-        seconds(whole, repeat=1, warm=False),
-        megabytes=peak_megabytes(whole),
+        times[0],
+        megabytes=megabytes,
         under_megabytes=3000,
         paper=f"{paper} on a Tesla K40, without the bandwidth",
+        note="The surfaces fill the grid and the bandwidth is at its floor: the slowest case.",
     )

@@ -92,20 +92,28 @@ def _scores(surfaces: Surfaces, lattice: Lattice, sigmas: NDArray[Any]) -> NDArr
     patches = place(surfaces, lattice, resolved)
     total = len(surfaces.elements)  # the area of all patches
     others = 1 / (1 - surfaces.areas / surfaces.areas.sum())  # A / (A − A_i)
+    # Among hundreds of members these hardly differ, and one deposit and spectrum serve twice.
+    alike = np.ptp(others[surfaces.areas > 0]) < 0.005
+    common = float(np.average(others, weights=surfaces.areas)) if alike else 1.0
+    others = np.ones_like(others) if alike else others
     weighted = replace(patches, area=patches.area * others.astype(np.float32)[patches.member])
     depositor = Depositor([spline_window()] * surfaces.ndim, resolved, SUMMED)
-    fields = [depositor.together(each, lattice.shape) for each in (patches, weighted)]
+    fields = [
+        depositor.together(each, lattice.shape) for each in (patches, weighted)[: 2 - int(alike)]
+    ]
 
-    scores = np.empty(len(sigmas))
+    sums = np.empty((2, len(sigmas)))
     cell, done = 1, 0
     while done < len(sigmas):
         upto = int(np.searchsorted(sigmas, 2 * _AMPLE * cell))
         if upto > done:
-            scores[done:upto] = _all_pairs(fields, sigmas[done:upto], cell, surfaces.ndim)
+            sums[:, done:upto] = _all_pairs(fields, sigmas[done:upto], cell, surfaces.ndim)
         halvings = [_halving(count) for count in fields[0].shape[-surfaces.ndim :]]
         fields = [multiply_axes(field, halvings) for field in fields]
         cell, done = 2 * cell, upto
-    return (scores / total + 2 * _own_pairs(weighted, patches, sigmas, surfaces.ndim)) / total
+    square, pairs = sums / total
+    own = _own_pairs(weighted, patches, sigmas, surfaces.ndim)
+    return (square - 2 * common * (pairs - own)) / total
 
 
 def _halving(count: int) -> NDArray[np.float64]:
@@ -118,9 +126,9 @@ def _halving(count: int) -> NDArray[np.float64]:
 def _all_pairs(
     fields: list[NDArray[Any]], sigmas: NDArray[Any], cell: int, ndim: int
 ) -> NDArray[np.float64]:
-    """The score's sums over all pairs of members, by Parseval's theorem."""
+    """The score's two sums over all pairs of members, by Parseval's theorem."""
     shape = fields[0].shape
-    plain, weighted = (scipy.fft.rfftn(field, workers=threads()) for field in fields)
+    spectra = [scipy.fft.rfftn(field, workers=threads()) for field in fields]
     kernels = []
     for axis, count in enumerate(shape):
         frequency = (np.fft.rfftfreq if axis == 2 else np.fft.fftfreq)(count)[:, None]
@@ -133,11 +141,12 @@ def _all_pairs(
         first, second, third = (pair[which] for pair in kernels)
         planes = [
             (((a * b.conj()).real @ third) * second).sum(axis=0)
-            for a, b in zip(plain, other, strict=True)
+            for a, b in zip(spectra[0], other, strict=True)
         ]
         return (first * planes).sum(axis=0)
 
-    return (smoothed(plain, 0) - 2 * smoothed(weighted, 1)) / (math.prod(shape) * cell**ndim)
+    sums = np.array([smoothed(spectra[0], 0), smoothed(spectra[-1], 1)])
+    return sums / (math.prod(shape) * cell**ndim)
 
 
 def _own_pairs(

@@ -71,18 +71,18 @@ def telling_isovalue(values: NDArray[Any]) -> float:
     if known.size == 0 or known.min() == known.max():
         raise ValueError("The field has one value everywhere, so it has no surface.")
     skew = np.mean((known - known.mean()) ** 3) / known.std() ** 3 if values.ndim == 4 else 0
-    shares = (0.88, 0.97) if skew > 0.4 else (0.03, 0.12) if skew < -0.4 else (0.15, 0.85)
+    shares = (0.96, 0.985) if skew > 0.4 else (0.015, 0.04) if skew < -0.4 else (0.25, 0.75)
     step = round_step(np.ptp(known) / 30)
     candidates = np.unique(np.round(np.quantile(known, np.linspace(*shares, 12)) / step) * step)
 
-    def thickness(isovalue: float) -> float:
-        """The volume between the members' surfaces, over their area."""
+    def interest(isovalue: float) -> float:
+        """The geometric mean of the volume between the members' surfaces, and its thickness."""
         crossed = np.array([crossed_cells(member, isovalue).sum() for member in sample])
         disputed = (sample > isovalue).any(axis=0) & (sample <= isovalue).any(axis=0)
-        return (1 + disputed.sum()) / (1 + crossed.mean()) * np.mean(crossed > 0) ** 8
+        return (1 + disputed.sum()) / np.sqrt(1 + crossed.mean()) * np.mean(crossed > 0) ** 8
 
     within = [value for value in candidates if known.min() < value < known.max()]
-    best = max(within, key=thickness, default=(known.min() + known.max()) / 2)
+    best = max(within, key=interest, default=(known.min() + known.max()) / 2)
     return float(f"{best:.12g}")
 
 

@@ -49,7 +49,7 @@ def radius_density(radius: NDArray[np.floating], distribution: Distribution) -> 
     if distribution == "gaussian":
         return bell(0.6, 0.08)
     if distribution == "exponential":
-        return np.where(radius >= 0.4, np.exp((0.4 - radius) / 0.08), 0)
+        return np.where((radius >= 0.25) & (radius <= 0.95), np.exp((0.25 - radius) / 0.15), 0)
     if distribution == "bimodal":
         return bell(0.45, 0.045) + bell(0.75, 0.045)
     raise ValueError(f"There is no distribution {distribution!r}.")

@@ -10,13 +10,15 @@ from numpy.typing import NDArray
 
 from compute.cache import cached
 from compute.density import density_of, typical_member
-from compute.hierarchy import Cut
+from compute.hierarchy import Cut, Hierarchy
 from dashboards import colours
 from dashboards.state import Scenarios, wording
 
 from .analysis import Clustering, Smoothing, clustering_of, smoothing_of
 from .features import Recipe, feature_of
 from .state import MOST_KEPT, State
+
+_CLEAR = 1.5  # times the next join
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,8 @@ class Group:
     name: str = ""
 
     def legend(self, everyone: int) -> str:
+        if len(self.members) == everyone > 1:
+            return f"All {everyone} members"
         share = f"{wording.members(len(self.members))} ({len(self.members) / everyone:.0%})"
         return f"{self.name}: {share}" if self.name else share
 
@@ -37,9 +41,15 @@ def kept_nodes(state: State, clustering: Clustering) -> tuple[int, ...]:
     tree = clustering.hierarchy
     if state.kept is not None and state.tree == clustering.name:
         return tuple(dict.fromkeys(int(node) for node in state.kept if 0 <= node <= tree.root))
-    if (state.groups or 1) == 1:
-        return ()
-    return tuple(sorted(tree.cut(state.groups), key=tree.size, reverse=True))
+    count = state.groups or (1 if state.shared.scenarios else clear_groups(tree))
+    return () if count == 1 else tuple(sorted(tree.cut(count), key=tree.size, reverse=True))
+
+
+def clear_groups(tree: Hierarchy) -> int:
+    """Up to five groups whose joining costs far more than any join inside them, or else one."""
+    costs = tree.linkage[::-1, 2][: min(5, tree.leaf_count // 3)]
+    jumps = costs[:-1] / np.maximum(costs[1:], 1e-3 * costs[:1] + 1e-300)
+    return int(jumps.argmax()) + 2 if len(jumps) and jumps.max() > _CLEAR else 1
 
 
 def ends_of(state: State, clustering: Clustering) -> Cut:
@@ -108,7 +118,7 @@ def _closeness(
     thickness = np.sqrt(2 * np.pi) * np.exp(np.mean(np.log(sigmas)))
     density *= 100 * thickness * surfaces.areas.sum() / len(members)
     seen = density[density > density.max() / 20]
-    top = float(np.quantile(seen, 0.99)) if seen.size else 100.0
+    top = float(np.quantile(seen, 0.99 if density.ndim == 2 else 0.96)) if seen.size else 100.0
     step = 20 if top > 40 else 4 if top > 4 else top
     return density, step * float(np.ceil(top / step))
 

@@ -43,6 +43,7 @@ def map_picture(state: State) -> MapPicture | None:
         if len(groups) == 1:
             hues = (group.colour,) if group.colour else greens(state.shared.dark)[:-1]
             stops = (theme.surface, *hues)
+            values = np.where(values > top / 50, values, np.nan)
             layers.append(Shading(grid, values, stops, 0, top, label=DENSITY_LABEL, steps=20))
         else:
             layers.append(Tint(grid, np.minimum(values / top, 1), group.colour, opacity=0.7))

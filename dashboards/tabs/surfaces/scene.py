@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+from scipy.ndimage import gaussian_filter1d
 
 from compute.cache import cached
 from compute.grid import Floats
@@ -19,6 +20,7 @@ from dashboards.components.scene.picture import (
     ScenePicture,
     Volume,
 )
+from dashboards.state import wording
 
 from .analysis import Smoothing, boxes_of, clustering_of, smoothing_of
 from .comparisons import TITLES, chances, mean_mesh
@@ -31,8 +33,9 @@ from .state import State
 #: The paper's single hue.
 GREENS = ("#bfe8b4", "#74c476", "#2f9c55", "#0b6b34", "#00401a")
 DENSITY_LABEL = "Density (100: all members coincide)"
-_MOST_SURFACES = 60
-_OPACITY = ((0.0, 0.0), (0.15, 0.02), (0.5, 0.22), (1.0, 0.8))
+_MOST_SURFACES = 64
+_OPACITY = ((0.0, 0.0), (0.15, 0.02), (0.5, 0.12), (1.0, 0.5))
+_SHEET_OPACITY = ((0.0, 0.0), (0.1, 0.08), (0.4, 0.4), (1.0, 0.8))  # a ray meets a sheet once
 
 
 def greens(dark: bool) -> tuple[str, ...]:
@@ -47,38 +50,44 @@ def scene_picture(state: State) -> ScenePicture | None:
     groups = groups_of(state, smoothing, clustering)
     recipe, feature, dark = smoothing.recipe, smoothing.feature, state.shared.dark
     space, theme = feature.space, colours.theme(dark)
+    compared = recipe if isinstance(recipe, LevelSets) and state.compare != "none" else None
+    apart = len(groups) > 1 and not compared and state.apart
+    on_globe = space.grid is not None and space.grid.on_globe
+    every = -(-sum(len(group.members) for group in groups) // _MOST_SURFACES)
 
     layers: list[Layer] = []
-    legend = []
-    every = -(-sum(len(group.members) for group in groups) // _MOST_SURFACES)
-    for group in groups:
-        colour = group.colour or GREENS[2]
-        layers.append(_density(smoothing, group, dark, labelled=len(groups) == 1))
+    legend, panes = [], [""]
+    for number, group in enumerate(groups):
+        colour, pane = group.colour or GREENS[2], number * apart
+        layers.append(_density(smoothing, group, dark, pane, labelled=len(groups) == 1))
         text = group.legend(len(feature.labels))
         typical = typical_of(smoothing, clustering, group) if state.typical else None
         if state.members:
             shown = group.members[::every]
-            opacity = _faint(len(shown) * len(groups))
-            layers += [_member(recipe, m, colour, opacity) for m in shown if m != typical]
+            opacity = _faint(len(shown) * (1 if apart else len(groups)))
+            layers += [_member(recipe, m, colour, opacity, pane) for m in shown if m != typical]
         if typical is not None:
-            layers.append(_member(recipe, typical, colour, 0.45))
+            layers.append(_member(recipe, typical, colour, 0.25, pane))
             text += f", most typical: {feature.labels[typical]}"
         legend.append((text, colour))
+    if apart:
+        panes = [group.name for group in groups]
+    elif compared:
+        panes = ["Surface density", TITLES[state.compare]]
+        layers += _compared(compared, space, groups, state.compare, dark)
+
     selected = [n for n, label in enumerate(feature.labels) if label in state.shared.selected]
     if selected and state.previewed is None:
-        opacity = max(_faint(len(selected)), 0.6 / len(selected))
-        layers += [_member(recipe, m, theme.muted, opacity) for m in selected[:_MOST_SURFACES]]
-        legend.append((f"Selected: {len(selected)}", theme.muted))
-
+        opacity = 2 * _faint(len(selected)) if len(selected) > 1 else 0.6
+        layers += [
+            _member(recipe, m, theme.muted, opacity, None) for m in selected[:_MOST_SURFACES]
+        ]
+        legend.append((f"Selected: {wording.members(len(selected))}", theme.muted))
     for box in boxes_of(state, space):
         layers.append(Lines(space.in_scene(_edges(box)), theme.accent, label="Compared in here"))
     if isinstance(recipe, StreamSurfaces):
-        line = space.in_scene(np.linspace(*np.array(recipe.ends), 16))
+        line = space.in_scene(np.linspace(recipe.ends[0], recipe.ends[1], 16))
         layers.append(Lines(line, theme.text, 5, label="Seed line"))
-    panes: tuple[str, ...] = ("",)
-    if isinstance(recipe, LevelSets) and state.compare != "none":
-        panes = ("Surface density", TITLES[state.compare])
-        layers += _compared(recipe, space, groups, state.compare, dark)
 
     title, subtitle = recipe.words(state)
     some = f" One member's surface in {every} is drawn." if every > 1 and state.members else ""
@@ -90,25 +99,37 @@ def scene_picture(state: State) -> ScenePicture | None:
         tuple(layers),
         title=title,
         subtitle=subtitle,
-        panes=panes,
+        panes=tuple(panes),
         legend=tuple(legend),
-        opacity=_OPACITY,
+        slice=None if on_globe or isinstance(recipe, StreamSurfaces) else _opening_slice(recipe),
+        opacity=_SHEET_OPACITY if isinstance(recipe, StreamSurfaces) else _OPACITY,
         note=(notes_of(smoothing, groups) + some).strip(),
     )
+
+
+@cached(disk=False)
+def _opening_slice(recipe: Recipe) -> tuple[int, float]:
+    """Across y, through the most vertices. Away from weather, one surface often hides the next."""
+    feature = feature_of(recipe)
+    shares = feature.space.axes[1].share(feature.space.shown(1, feature.surfaces.vertices[:, 1]))
+    counts = gaussian_filter1d(np.histogram(shares, 51, (0, 1))[0].astype(float), 4)
+    return 1, (int(counts[:26].argmax()) + 0.5) / 51
 
 
 def _faint(count: int) -> float:
     """An opacity at which so many surfaces veil the density alike. It has few values, so that
     the layers of one node serve again for others."""
-    return min(0.4 / 2 ** int(np.log2(count)), 0.2)
+    return min(0.25 / 2 ** int(np.log2(count)), 0.125)
 
 
-def _density(smoothing: Smoothing, group: Group, dark: bool, *, labelled: bool) -> Volume:
+def _density(
+    smoothing: Smoothing, group: Group, dark: bool, pane: int, *, labelled: bool
+) -> Volume:
     values, top = closeness(smoothing, group)
     palette = (group.colour,) if group.colour else greens(dark)
     scale = ColourScale(palette, 0, top, DENSITY_LABEL if labelled else "")
     space = smoothing.feature.space
-    return _volume(space, values, space.lattice.axes, scale, pane=0)
+    return _volume(space, values, space.lattice.axes, scale, pane)
 
 
 def _volume(space: Space, values: Any, axes: list[Floats], scale: ColourScale, pane: int) -> Volume:
@@ -117,12 +138,14 @@ def _volume(space: Space, values: Any, axes: list[Floats], scale: ColourScale, p
 
 
 @cached(disk=False)
-def _member(recipe: Recipe, member: int, colour: str, opacity: float) -> Mesh:
+def _member(recipe: Recipe, member: int, colour: str, opacity: float, pane: int | None) -> Mesh:
     """The scene packs a layer once, however many pictures hold it."""
     feature = feature_of(recipe)
     vertices, triangles = feature.surfaces.mesh(member)
     label = f"Member {feature.labels[member]}"
-    return Mesh(feature.space.in_scene(vertices), triangles, colour, opacity, label=label, pane=0)
+    return Mesh(
+        feature.space.in_scene(vertices), triangles, colour, opacity, label=label, pane=pane
+    )
 
 
 def _compared(

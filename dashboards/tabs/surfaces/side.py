@@ -33,8 +33,8 @@ def tree_picture(state: State) -> TreePicture | None:
         ends_of(state, clustering),
         ring,
         kept=kept,
-        title="Members that are alike" + (" inside the box" if boxed else ""),
-        subtitle="Point to preview, click to keep" if clustering.distances.any() else "All equal",
+        title="Members alike in the box" if boxed else "Members that are alike",
+        subtitle="" if clustering.distances.any() else "All are equal",
     )
 
 
@@ -57,5 +57,5 @@ def score_picture(state: State) -> HoloPicture | None:
         * hv.Scatter([(search.best, scores.min())]).opts(color=theme.text, size=8, backend="bokeh")
     ).opts(logx=True, xticks=ticks, yticks=3, padding=(0.04, 0.1), backend="bokeh")
     best = f"{wording.number(search.best, search.best / 30)} {unit}".strip()
-    subtitle = f"stops at the grid's limit, {best}" if search.note else f"lowest at {best}"
+    subtitle = "stops at the grid's limit" if search.note else f"lowest at {best}"
     return HoloPicture(element, Caption("Cross-validation", subtitle))

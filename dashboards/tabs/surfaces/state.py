@@ -99,8 +99,10 @@ class State(TabState):
         None,
         bounds=(1, MOST_KEPT),
         label="Groups",
-        doc="Cuts the tree into so many groups. Until then, the shared scenarios show, if any.",
+        doc="""Cuts the tree into so many groups. At first the shared scenarios show, or else the
+        groups that clearly stand apart.""",
     )
+    apart = param.Boolean(False, label="Groups side by side")
     leaves = param.Integer(
         20, bounds=(2, 200), softbounds=(2, 60), label="Leaves", doc="How far the tree is opened."
     )

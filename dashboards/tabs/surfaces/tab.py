@@ -26,7 +26,7 @@ from .analysis import (
 )
 from .features import feature_of, field_of, first_isovalue, unit_of, value_range
 from .flows import StreamSurfaces, load, usual_duration, wind_of
-from .groups import as_scenarios, ends_of, kept_nodes
+from .groups import as_scenarios, clear_groups, ends_of, kept_nodes
 from .maps import comparison_map, map_picture
 from .scene import scene_picture
 from .side import score_picture, tree_picture
@@ -93,13 +93,14 @@ class View(Tab):
             form.control("duration", scale=_time_scale, live=False, when=of("stream", "ridges")),
             form.control("least", unit="%", when=of("ridges")),
             form.control("bandwidth", scale=_bandwidth_scale),
-            form.control("groups", scale=lambda _: Scale(automatic=1)),
+            form.control("groups", scale=_groups_scale),
             form.button(
                 "Make these the scenarios",
                 partial(setattr, self.shared, "scenarios"),
                 work=as_scenarios,
-                when=lambda state: bool(state.kept) or (state.groups or 1) > 1,
+                when=lambda state: state.shared.kind != "tracks",
             ),
+            form.control("apart", when=lambda state: state.in_3d and state.compare == "none"),
             form.control("members"),
             form.control("typical"),
             form.control("compare", when=of("field")),
@@ -177,6 +178,12 @@ def _bandwidth_scale(state: State) -> Scale:
     space, best = feature_of(recipe_of(state)).space, search_of(state).best
     low, high = bandwidth_range(space)
     return Scale(low, max(min(high, 5 * best), 2 * best), best, DisplayUnit(space.unit))
+
+
+def _groups_scale(state: State) -> Scale:
+    return Scale(
+        automatic=len(state.shared.scenarios) or clear_groups(_clustering(state).hierarchy)
+    )
 
 
 def _time_scale(state: State) -> Scale:
