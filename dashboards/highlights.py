@@ -19,7 +19,7 @@ from scipy.ndimage import uniform_filter
 from compute import contours
 from compute.cache import cached
 from compute.grid import Box, Grid
-from data_catalog.units import display_units
+from data_catalog.units import DisplayUnit, display_units
 
 from .components.map_methods import results
 from .jobs import progress
@@ -72,11 +72,13 @@ def where_to_look(field: Slice, unit_name: str | None = None) -> tuple[Highlight
 
     Where there is no split, the one entry says so. An ensemble of one has no entry.
     """
-    return _highlights(field.at(time=0), unit_name)
+    units = display_units(field.source)
+    unit = next((unit for unit in units if unit.name == unit_name), units[0])
+    return _highlights(field.at(time=0), unit)
 
 
 @cached
-def _highlights(series: Slice, unit_name: str | None) -> tuple[Highlight, ...]:
+def _highlights(series: Slice, unit: DisplayUnit) -> tuple[Highlight, ...]:
     last = len(series.timeline) - 1
     steps = sorted({round(last * n / _MOST_TIMES) for n in range(1, _MOST_TIMES + 1)})
     splits: list[_Split] = []
@@ -86,7 +88,7 @@ def _highlights(series: Slice, unit_name: str | None) -> tuple[Highlight, ...]:
         field = series.at(time=step)
         with contextlib.suppress(ValueError):  # too few members have values then
             widest.append((float(np.nan_to_num(results.spread(field)).max()), step))
-            splits += filter(None, (_split_in(field, box) for box in _regions(field)))
+            splits += filter(None, (_split_in(field, box, unit) for box in _regions(field)))
     if not widest:
         return ()
 
@@ -94,8 +96,8 @@ def _highlights(series: Slice, unit_name: str | None) -> tuple[Highlight, ...]:
     for split in sorted(splits, key=lambda it: (it.grouping.verdict != "distinct", -it.size)):
         if not any(_repeats(split.grouping.labels, other.grouping.labels) for other in named):
             named.append(split)
-    spread = _of_spread(series.at(time=max(widest)[1]), unit_name, alone=not named)
-    return (*(_of_split(split, unit_name) for split in named[:_MOST_SPLITS]), spread)
+    spread = _of_spread(series.at(time=max(widest)[1]), unit, alone=not named)
+    return (*(_of_split(split, unit) for split in named[:_MOST_SPLITS]), spread)
 
 
 def _regions(field: Slice) -> Iterator[Box | None]:
@@ -125,8 +127,8 @@ def _box_round(amounts: NDArray[np.float64], grid: Grid) -> Box:
     return Box(*(float(f"{edge:.7g}") for edge in (west, west + width, south, south + height)))
 
 
-def _split_in(field: Slice, box: Box | None) -> _Split | None:
-    isovalue = results.usual_isovalue(field, box)
+def _split_in(field: Slice, box: Box | None, unit: DisplayUnit) -> _Split | None:
+    isovalue = results.usual_isovalue(field, box, unit)
     grouping = contours.find_scenarios(field.members(), isovalue, box=box)
     if (
         grouping.verdict not in ("distinct", "overlapping")
@@ -181,12 +183,12 @@ def _onset(split: _Split) -> int:
     return bisect_left(range(split.field.time), True, key=parted)
 
 
-def _of_split(split: _Split, unit_name: str | None) -> Highlight:
+def _of_split(split: _Split, unit: DisplayUnit) -> Highlight:
     field, onset = split.field, _onset(split)
     largest, *middle, smallest = np.bincount(split.grouping.labels[split.grouping.labels >= 0])
     others = " and ".join(filter(None, (", ".join(map(str, middle)), str(smallest))))
     verb = "splits" if split.grouping.verdict == "distinct" else "splits loosely"
-    subject = f"the {_value(field, split.isovalue, unit_name)} contour {verb}"
+    subject = f"the {_value(split.isovalue * unit.scale + unit.offset, unit)} contour {verb}"
     near, then = f"near {_near(field, split.place)}", field.timeline.short(field.time)
     if onset < field.time:
         words = f"From {field.timeline.short(onset)} {subject}, widest {near} at {then}"
@@ -196,10 +198,11 @@ def _of_split(split: _Split, unit_name: str | None) -> Highlight:
     return _highlight(text, field, split.box, split.place, isovalue=split.isovalue, shading="mean")
 
 
-def _of_spread(field: Slice, unit_name: str | None, *, alone: bool) -> Highlight:
+def _of_spread(field: Slice, unit: DisplayUnit, *, alone: bool) -> Highlight:
     spread = np.nan_to_num(results.spread(field))
     place, then = _place_of_largest(spread, field.grid), field.timeline.short(field.time)
-    size = _value(field, float(f"{spread.max():.6g}"), unit_name, difference=True)
+    largest = float(spread.max()) * unit.scale
+    size = _value(largest, unit, largest / 10)
     text = f"The spread reaches {size} near {_near(field, place)}{f' at {then}' if then else ''}."
     if not spread.any():
         text = "No distinct scenarios: the members are identical."
@@ -228,8 +231,5 @@ def _near(field: Slice, place: tuple[float, float]) -> str:
     return wording.place(*place, on_globe=field.grid.on_globe)
 
 
-def _value(field: Slice, value: float, unit_name: str | None, *, difference: bool = False) -> str:
-    units = display_units(field.source)
-    unit = next((unit for unit in units if unit.name == unit_name), units[0])
-    shown = value * unit.scale + (0 if difference else unit.offset)
-    return f"{wording.number(shown, shown / 10 if difference else None)} {unit.name}".strip()
+def _value(shown: float, unit: DisplayUnit, resolution: float | None = None) -> str:
+    return f"{wording.number(shown, resolution)} {unit.name}".strip()

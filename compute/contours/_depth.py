@@ -45,7 +45,7 @@ def regions_above(values: NDArray[np.floating], areas: NDArray, isovalue: float)
 
 
 @kernel
-def _count_above(values: NDArray, threshold: float) -> NDArray[np.int32]:
+def _count_above(values: NDArray, threshold: np.floating) -> NDArray[np.int32]:
     """How many members exceed the threshold at each point: negative where any has no value."""
     above = np.zeros(values.shape[1], dtype=np.int32)
     for member in range(len(values)):

@@ -64,8 +64,9 @@ def signed_distances(
 
 
 def bounded(distances: Singles) -> Singles:
-    """The distances, with a member that has no contour as far from it as any point is from one."""
-    farthest = np.abs(distances).max(where=np.isfinite(distances), initial=0) or 1
+    """The distances, with a member that has no contour as far off as the farthest that has."""
+    finite = np.isfinite(distances)
+    farthest = np.abs(distances).max(axis=0, where=finite, initial=0) if finite.any() else 1
     return np.clip(distances, -farthest, farthest, out=distances)
 
 
@@ -169,7 +170,7 @@ def _keep_candidates(
     for n in range(count):
         dx, dy, dz = offset_from(segment_at(segments, n), x, y, z)
         squares[n] = dx * dx + dy * dy + dz * dz
-    nearest = np.argmin(squares[:count])
+    nearest = int(np.argmin(squares[:count]))
     least = squares[nearest]
     dx, dy, dz = offset_from(segment_at(segments, nearest), x, y, z)
     x, y, z = x - dx, y - dy, z - dz

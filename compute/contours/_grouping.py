@@ -81,10 +81,9 @@ def evidence_of_groups(points: Points) -> Evidence:
     # The gap statistic's rule: the fewest groups that come within the clouds' scatter of the best.
     enough = gaps >= gaps.max() - 2 * tightness[1:, gaps.argmax()].std()
     chance = float(np.mean(best >= best[0] - 1e-9))
-    for count in range(2 + int(enough.argmax()), 1, -1):
-        if _thin_between(points, groups(points, count)):
-            return Evidence(chance, min(count + stray_groups, MOST_SCENARIOS), True)
-    return Evidence(chance, 2, False)
+    counts = range(2 + int(enough.argmax()), 1, -1)
+    parted = next((count for count in counts if _thin_between(points, groups(points, count))), 0)
+    return Evidence(chance, min((parted or 2) + stray_groups, MOST_SCENARIOS), bool(parted))
 
 
 def medoid(points: Points) -> int:

@@ -60,7 +60,8 @@ class Grouping:
     """A grouping of the members. Indices are those of the input."""
 
     labels: Labels
-    """(member,): 0 for the largest scenario, and −1 for a missing member."""
+    """(member,): −1 for a missing member. The suggested scenarios are numbered by size, and
+    keep their numbers as far as they can when another count is asked for."""
     typical: NDArray[np.intp]
     """(scenario,): the member that differs least from the rest of its scenario."""
     explained: float
@@ -118,7 +119,10 @@ def scenarios_of(likeness: Likeness, count: int | None = None) -> Grouping:
     chance = evidence.chance
     if likeness.values is not None and chance <= SIGNIFICANCE:
         chance = max(chance, evidence_of_groups(likeness.values).chance)
-    labels = labels_of(likeness, int(count or evidence.count))
+    labels = labels_of(likeness, evidence.count)
+    if count and count != evidence.count:
+        labels = labels_of(likeness, int(count), like=labels)
+        labels[indices] = np.unique(labels[indices], return_inverse=True)[1]
     parts = [np.flatnonzero(labels[indices] == group) for group in range(labels.max() + 1)]
     typical = [part[medoid(points[part])] for part in parts]
     between = sum(len(part) * np.sum(points[part].mean(axis=0) ** 2) for part in parts)
@@ -217,7 +221,7 @@ def _compare(
         nobody = np.zeros_like(members.present)
         return [Likeness(members.present, scores(values, part), None, nobody) for part in parts]
     distances = signed_distances(members, checked_isovalue(isovalue), sample.rows, sample.columns)
-    without = members.restore(np.isinf(distances).any(axis=1), False)
+    without = members.restore(np.isinf(distances[:, 0]), False)
     distances = bounded(distances)
     # Contours that all pass between the same points still have neighbours whose values differ.
     nearest = np.abs(distances).min(axis=0)

@@ -23,7 +23,7 @@ def contour_indices(values: NDArray, grid: Grid, isovalue: float) -> tuple[Float
     if min(grid.shape) < 2:
         raise ValueError("Contours need a grid of at least 2 × 2 points.")
     # Rows that the contour does not reach are most of a global field, and are not traced.
-    above, below = (values > isovalue).any(axis=1), (values <= isovalue).any(axis=1)
+    above, below = (np.any(side, axis=1) for side in (values > isovalue, values <= isovalue))
     crossed = np.flatnonzero((above[1:] | above[:-1]) & (below[1:] | below[:-1]))
     if not len(crossed):
         return np.empty(0), np.empty(0)

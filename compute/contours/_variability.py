@@ -99,7 +99,9 @@ def contour_variability(
     fields = fields.reshape(3, -1, len(down), len(across))
     if step > 1:
         fields = _stretched(_stretched(fields, across, axis=3), down, axis=2)
-    return ContourVariability(members.restore(found, -1), *fields, members.indices[~contoured])
+    medians, means, deviations = fields
+    without = members.indices[~contoured]
+    return ContourVariability(members.restore(found, -1), medians, means, deviations, without)
 
 
 def _scores(distances: Singles, weights: NDArray[np.float64]) -> NDArray[np.float64]:

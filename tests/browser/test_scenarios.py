@@ -10,7 +10,7 @@ def selected(visitor):
 
 
 def test_a_scenario_and_its_plume_survive_another_variable_and_a_new_browser(visit):
-    first = visit(tab="scenarios", dataset="demo:simulated")
+    first = visit(size=(1366, 768), tab="scenarios", dataset="demo:simulated")
     card = first.card("cards").get_by_role("region", name="Scenario B")
     members = card.locator(".members button").all_inner_texts()
     assert len(members) == 16
@@ -26,7 +26,7 @@ def test_a_scenario_and_its_plume_survive_another_variable_and_a_new_browser(vis
     ]
     assert strong == members
 
-    second = visit(**first.link())
+    second = visit(size=(1366, 768), **first.link())
     assert selected(second) == members
     assert second.data("plume", "lines") == plume
     assert (
@@ -39,10 +39,7 @@ def test_a_scenario_and_its_plume_survive_another_variable_and_a_new_browser(vis
     assert table[table["scenario"] == "B"]["member"].astype(str).unique().tolist() == members
     assert table[table["member"] == 0]["value"].tolist() == pytest.approx(plume["ys"][0], abs=1e-4)
 
-
-def test_a_click_on_a_stamp_selects_its_member(visit):
-    visitor = visit(tab="scenarios", dataset="demo:ecmwf").press("Postage stamps")
-    stamps = visitor.card("stamps").locator(".stamp")
-    assert stamps.count() == 51
+    stamps = second.press("Clear").press("Postage stamps").card("stamps").locator(".stamp")
+    assert stamps.count() == 50
     stamps.last.click()
-    assert selected(visitor.settle()) == [stamps.last.get_attribute("data-member")]
+    assert selected(second.settle()) == [stamps.last.get_attribute("data-member")]

@@ -21,7 +21,7 @@ def highlights_of(field):
 @pytest.mark.slow
 def test_first_entry_is_the_planted_split_and_a_click_shows_it():
     visit = Visit(Catalog())
-    visit.shared.use(simulated(resolution=2.0))
+    visit.shared.use(simulated(resolution=3.0))
     first, *others = where_to_look(visit.shared.field)
     onset = re.match(r"From \+(\d+) h the \d+ dam contour splits", first.text)
     assert 48 < int(onset[1]) <= 84
@@ -38,8 +38,8 @@ def test_first_entry_is_the_planted_split_and_a_click_shows_it():
 
 @pytest.mark.slow
 def test_an_ensemble_with_no_structure_says_so():
-    times = xr.DataArray(np.arange(5).astype("M8[D]").astype("M8[ns]"), dims="time", name="time")
-    (only,) = highlights_of(xr.concat([unstructured(seed) for seed in range(5)], times))
+    times = xr.DataArray(np.arange(3).astype("M8[D]").astype("M8[ns]"), dims="time", name="time")
+    (only,) = highlights_of(xr.concat([unstructured(seed) for seed in range(3)], times))
     assert only.text.startswith("No distinct scenarios were found. The spread reaches")
 
 

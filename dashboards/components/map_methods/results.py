@@ -11,7 +11,7 @@ from compute import contours
 from compute.cache import cached
 from compute.grid import Box, Floats
 from dashboards.state import Slice
-from data_catalog.units import display_units
+from data_catalog.units import DisplayUnit
 
 Map = NDArray[Any]
 
@@ -36,9 +36,9 @@ def member_ranges(field: Slice) -> dict[str, tuple[float, float]]:
 
 
 @cached
-def usual_isovalue(field: Slice, box: Box | None) -> float:
-    """A telling contour, at a value that is round in the variable's usual unit."""
-    members, unit = field.members(), display_units(field.source)[0]
+def usual_isovalue(field: Slice, box: Box | None, unit: DisplayUnit) -> float:
+    """A telling contour, at a value that is round in the unit."""
+    members = field.members()
     exact = contours.telling_isovalue(members, box) * unit.scale + unit.offset
     span = float(np.nanmax(members.values[0]) - np.nanmin(members.values[0])) * unit.scale
     if not span > 0:

@@ -48,9 +48,9 @@ def shading(settings: MapSettings, isovalue: float | None, under_lines: bool) ->
     if kind == "spread":
         if len(present) < 2:
             return "One member has no spread."
-        spread, style = results.spread(field) * unit.scale, {"label": labelled("Spread")}
+        spread, label = results.spread(field) * unit.scale, labelled("Spread")
         return Shading.rounded(
-            field.grid, spread, colours.amounts(dark), low=0, opacity=opacity, **style
+            field.grid, spread, colours.amounts(dark), low=0, opacity=opacity, label=label
         )
     if kind == "difference":
         chosen = tuple(label for label in shared.selected if label in present)
@@ -80,4 +80,6 @@ def round_reach(changes: NDArray[Any]) -> float:
     """A round end for a scale of nine steps about zero that holds the changes."""
     step = float(np.abs(changes).max(where=np.isfinite(changes), initial=0)) / 4.5 or 1.0
     power = 10.0 ** np.floor(np.log10(step))
-    return 4.5 * next(size * power for size in (1, 2, 4, 6, 8, 10) if size * power >= step)
+    return 4.5 * next(
+        size * power for size in (1, 1.2, 1.6, 2, 3, 4, 6, 8, 10) if size * power >= step
+    )

@@ -8,6 +8,7 @@ export function render({ model }) {
     pick.append(element("b", "name", name), element("b", "share", share), element("span", "size", size));
     const map = thumbnail(frame, image, { context, whole, line });
     map.onclick = select;
+    map.prepend(drawn("title", {}, "Lines: this scenario's mean. Dashed: the mean of all. Colour: their difference."));
 
     const facts = element("div", "facts");
     if (here.length) {

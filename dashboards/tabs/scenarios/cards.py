@@ -9,7 +9,7 @@ import numpy as np
 
 from compute import contours
 from dashboards import colours
-from dashboards.components.caption.picture import Caption, Key
+from dashboards.components.caption.picture import Caption, ColourBar
 from dashboards.components.map.picture import Shading
 from dashboards.components.map.thumbnails import Frame
 from dashboards.components.map_methods import results
@@ -40,13 +40,19 @@ def cards_picture(state: State) -> CardsPicture:
     groups = [tuple(label for label in group if label in present) for group in scenarios.groups]
     shown = [index for index, group in enumerate(groups) if group][:_MOST_CARDS]
     changes = [difference(field, groups[index]) * unit.scale for index in shown]
-    reach = round_reach(np.array(changes)[..., field.grid.mask(shared.region)]) if shown else 1.0
+    # One stray member differs from the mean far more than any group does, and may pass the scale.
+    crowds = [
+        change for change, index in zip(changes, shown, strict=True) if len(groups[index]) > 2
+    ]
+    inside = field.grid.mask(shared.region)
+    reach = round_reach(np.array([change[inside] for change in crowds or changes]))
     frame = Frame(field.grid, shared.region, shared.projection, _PIXELS)
     typical, isovalue = _typical(state, outcome), state.contour
     context = _context_levels(results.mean(field), isovalue)
     stops, label = colours.differences(shared.dark), f"Difference ({unit.name})".removesuffix(" ()")
 
-    cards, bars = [], ()
+    cards = []
+    bars: tuple[ColourBar, ...] = ()
     for index, change in zip(shown, changes, strict=True):
         members, mean = groups[index], results.mean(field.only(groups[index]))
         shading = Shading(field.grid, change, stops, -reach, reach, steps=9, label=label)
@@ -67,8 +73,7 @@ def cards_picture(state: State) -> CardsPicture:
     whole = frame.path(contours.contour_places(results.mean(field), field.grid, isovalue))
     content = {"frame": frame.outline, "whole": whole, "cards": cards, **_verdict(outcome)}
     subtitle = " · ".join(filter(None, (field.title, field.timeline.short(field.time))))
-    keys = (Key("Mean of all", colours.INK, "dashed"),)
-    return CardsPicture(content, Caption("Scenario means", subtitle, keys, bars))
+    return CardsPicture(content, Caption("Scenario means", subtitle, bars=bars))
 
 
 def verdict_in_words(found: contours.Grouping) -> tuple[str, str]:

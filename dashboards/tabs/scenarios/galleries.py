@@ -44,7 +44,8 @@ class Gallery(Element):
         self._choose(set() if set(labels) == set(self._shared.selected) else set(labels))
 
     def _choose(self, labels: set[str]) -> None:
-        self._shared.selected = tuple(m for m in self._shared.all_members if m in labels)
+        chosen = tuple(label for label in self._shared.all_members if label in labels)
+        self._shared.param.update(selected=chosen)
 
 
 class CardsView(Gallery):

@@ -22,6 +22,7 @@ def plume_picture(state: State) -> ChartPicture:
     if np.isnan(values).all():
         raise ValueError(f"There are no values at {spot.text}. Click another place.")
     groups = np.array([scenarios.index_of(label) for label in field.labels])
+    layers: list[Lines | Marks]
     if len(field.timeline) > 1:
         across = Axis.of_steps(field.timeline, most=6, margin=0.02 * len(field.timeline))
         layers = list(_lines(spot, values, groups, scenarios))

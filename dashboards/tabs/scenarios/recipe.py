@@ -13,7 +13,7 @@ from compute.grid import Box
 from dashboards.components.map_methods.results import usual_isovalue
 from dashboards.jobs import progress
 from dashboards.state import Scenarios, Slice, wording
-from data_catalog.units import display_units
+from data_catalog.units import DisplayUnit
 
 
 @dataclass(frozen=True)
@@ -29,11 +29,12 @@ class Recipe:
     isovalue: float | None
     window: int
     count: int | None
+    unit: DisplayUnit
 
     @property
     def contour(self) -> float | None:
         if self.by_contour and self.isovalue is None:
-            return usual_isovalue(self.field, self.box)
+            return usual_isovalue(self.field, self.box, self.unit)
         return self.isovalue if self.by_contour else None
 
     @property
@@ -51,11 +52,10 @@ class Recipe:
 
     @property
     def text(self) -> str:
-        """As in "552 dam contour of Geopotential height, 500 hPa, at +120 h"."""
-        field, contour = self.field, self.contour
+        """As in "Geopotential height, 500 hPa · 552 dam contour · +120 h"."""
+        field, contour, unit = self.field, self.contour, self.unit
         parts = [field.title]
         if contour is not None:
-            unit = display_units(field.source)[0]
             value = f"{wording.number(contour * unit.scale + unit.offset)} {unit.name}".strip()
             parts.append(f"{value} contour")
         ends = dict.fromkeys(field.timeline.short(step) for step in (self.steps[0], self.steps[-1]))
@@ -66,10 +66,10 @@ class Recipe:
 
 
 def likeness(recipe: Recipe) -> contours.Likeness:
-    steps, contour = [], recipe.contour
+    steps: list[contours.Likeness] = []
     for step in recipe.steps:
         progress("Comparing the members", len(steps) / len(recipe.steps))
-        steps.append(_likeness(recipe.field.at(time=step), contour, recipe.box))
+        steps.append(_likeness(recipe.field.at(time=step), recipe.contour, recipe.box))
     return steps[0] if len(steps) == 1 else contours.over_window(steps)
 
 
@@ -99,7 +99,8 @@ def typical_members(
 @cached
 def labels_when_shifted(recipe: Recipe) -> dict[str, np.ndarray]:
     """The grouping with the region moved in each direction, numbered like the recipe's own."""
-    found, steps = grouping(recipe), []
+    found = grouping(recipe)
+    steps: list[dict[str, contours.Likeness]] = []
     for step in recipe.steps:
         progress("Shifting the region", len(steps) / len(recipe.steps))
         members = recipe.field.at(time=step).members()

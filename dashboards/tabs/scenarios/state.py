@@ -17,13 +17,16 @@ from dashboards.components.map_methods import MapSettings
 from dashboards.components.map_methods.results import usual_isovalue
 from dashboards.jobs import Jobs
 from dashboards.state import Numbers, Region, Scenarios, SharedState, Slice
+from data_catalog.units import display_units
 
 from . import recipe as recipes
 from .recipe import Recipe
 
 _AS_ON_THE_MAP = "As on the map"
 _STABILITIES = {"Time": "time", "Number": "number", "Region": "region"}
-_BASIS = ("basis_variable", "basis_level", "basis_time", "basis_isovalue", "basis_region")
+_BASIS = tuple(
+    f"basis_{part}" for part in ("variable", "level", "time", "unit", "isovalue", "region")
+)
 
 
 @dataclass(frozen=True)
@@ -60,11 +63,12 @@ class State(MapSettings):
         doc="What to vary, to see whether the same members stay together.",
     )
     place = Numbers(None, most=2, doc="Of the plume. None: where the members differ most.")
-    plume_variable = param.Selector(objects={_AS_ON_THE_MAP: None}, label="Variable")
+    plume_variable = param.Selector(objects={_AS_ON_THE_MAP: None}, label="Plume of")
 
     basis_variable = param.String("")
     basis_level = param.String("")
     basis_time = param.String("")
+    basis_unit = param.String("")
     basis_isovalue = param.Number(None)
     basis_region = Region(None)
     pending = param.Boolean(False, precedence=-1, doc="New scenarios have been asked for.")
@@ -94,10 +98,17 @@ class State(MapSettings):
     @property
     def recipe(self) -> Recipe:
         """That of the basis, or of the view where there is none."""
-        field, box, isovalue = self.basis, self.basis_region, self.basis_isovalue
+        shared, field = self.shared, self.basis
         if field is None:
-            field, box, isovalue = self.shared.field, self.shared.region, self.isovalue
-        return Recipe(field, box, self.by == "contour", isovalue, self.window, self.count)
+            field, box, isovalue, unit = shared.field, shared.region, self.isovalue, shared.unit
+        else:
+            box, isovalue, units = (
+                self.basis_region,
+                self.basis_isovalue,
+                display_units(field.source),
+            )
+            unit = next((unit for unit in units if unit.name == self.basis_unit), units[0])
+        return Recipe(field, box, self.by == "contour", isovalue, self.window, self.count, unit)
 
     @property
     def outcome(self) -> Outcome:
@@ -118,14 +129,14 @@ class State(MapSettings):
     def contour(self) -> float:
         """The isovalue on the map. Unless the user chose it, it stays the same through time."""
         if self.isovalue is not None:
-            return self.isovalue  # type: ignore[no-any-return]
-        field, basis = self.shared.field, self.basis
-        if basis is None:
-            return usual_isovalue(field, self.shared.region)
-        if self._shows_field_of(basis) and self.basis_isovalue is not None:
-            return self.basis_isovalue  # type: ignore[no-any-return]
-        field = field.at(time=field.timeline.nearest(basis.timeline, basis.time))
-        return usual_isovalue(field, self.basis_region)
+            return self.isovalue
+        field, recipe, unit = self.shared.field, self.recipe, self.shared.unit
+        if self._shows_field_of(recipe.field):
+            if recipe.isovalue is not None:
+                return recipe.isovalue
+            unit = recipe.unit
+        time = field.timeline.nearest(recipe.field.timeline, recipe.field.time)
+        return usual_isovalue(field.at(time=time), recipe.box, unit)
 
     def find_here(self) -> None:
         """Ask for the scenarios of the field, time, contour and region on the map."""
@@ -145,7 +156,8 @@ class State(MapSettings):
 
         def contour_moved(_event: Any) -> None:
             if not self._resetting and self.by == "contour" and self._ours and self.at_basis:
-                self.param.update(basis_isovalue=self.isovalue, pending=True)
+                moved = {"basis_isovalue": self.isovalue, "basis_unit": self.shared.unit.name}
+                self.param.update(moved, pending=True)
 
         def region_moved(_event: Any) -> None:
             if jobs.active and self._ours and self.at_basis:
@@ -198,6 +210,7 @@ class State(MapSettings):
             basis_variable=field.variable,
             basis_level=field.levels[field.level or 0],
             basis_time=field.timeline.code(field.time),
+            basis_unit=self.shared.unit.name,
             basis_isovalue=isovalue,
             basis_region=self.shared.region,
         )

@@ -125,3 +125,15 @@ def test_region_over_masked_land_is_refused(rough):
     values[:, :5, :5] = np.nan
     with pytest.raises(ValueError, match="every member has a value"):
         find_scenarios(values, box=Box(0, 4, 0, 4))
+
+
+def test_a_stray_does_not_take_the_place_of_a_scenario():
+    points = np.append(np.linspace(0, 1, 40), 50)[:, None]
+    _, second, stray = np.bincount(find_scenarios(as_field(points)).labels)
+    assert second >= 15
+    assert stray == 1
+
+
+def test_scenarios_keep_their_numbers_when_the_largest_is_split():
+    points = np.concatenate([np.linspace(0, 1, 16), 20 + np.linspace(0, 0.1, 12)])[:, None]
+    assert set(find_scenarios(as_field(points), count=3).labels[16:]) == {1}

@@ -35,7 +35,8 @@ def open_tab():
 
     def build(dataset, **shared):
         state, jobs = State(SharedState(open_ensemble(dataset))), Jobs()
-        state.shared.param.update(shared)
+        for name, value in shared.items():
+            setattr(state.shared, name, value)
         state.keep_scenarios(jobs)
         jobs.settle()
         return SimpleNamespace(state=state, shared=state.shared, jobs=jobs)

@@ -88,3 +88,9 @@ def test_scenarios_from_another_tab_are_shown_and_not_replaced(tab):
 def test_forgotten_scenarios_are_found_anew_in_the_view(tab):
     tab.shared.param.update(variable="b", scenarios=Scenarios())
     assert largest(tab) == LAST_NINE
+
+
+def test_the_first_contour_is_round_in_the_unit_on_view(open_tab, forecast):
+    tab = open_tab(forecast, variable="b", unit_name="K")
+    assert tab.state.contour * 2 % 1 == 0
+    assert f"{tab.state.contour:g} K contour" in tab.shared.scenarios.origin
