@@ -18,8 +18,19 @@ from compute.lines import (
     trace_lines,
     visitation_lobe,
 )
+from tests.browser.driver import Server, Visitor, chromium
 
 Array = NDArray[np.floating]
+
+# Resolves with the seconds from the next move of the pointer to the frame after new lobes arrive.
+_WATCH_LOBES = """() => { window.painted = new Promise((done) => {
+    let moved
+    addEventListener("pointermove", () => { moved = performance.now() }, {once: true, capture: true})
+    const finish = () => setTimeout(() => done((performance.now() - moved) / 1000))
+    for (const model of Bokeh.documents[0].all_models)
+        if (model.name === "areas")
+            model.properties.data.change.connect(() => requestAnimationFrame(finish))
+}) }"""
 
 
 def bundles(
@@ -146,14 +157,35 @@ def _whole_plots() -> Iterable[Row]:
     yield Row(
         "From a seed to the lobes' outlines, 50 lines",
         seconds(lambda: plot(1)),
-        under_seconds=0.25,
-        paper="under 0.5 s (GTX 680)",
     )
     yield Row(
         "From a seed to the lobes' outlines, 5,000 lines",
         seconds(lambda: plot(100), repeat=1, warm=False),
         megabytes=peak_megabytes(lambda: plot(100)),
         under_megabytes=1000,
+    )
+
+
+def _dragging() -> Row:
+    with Server() as server, chromium() as browser:
+        visitor = Visitor(browser).open(server.url, tab="streamlines", dataset="demo:ecmwf")
+        page, handles = visitor.page, visitor.data("map", "handles")
+        x, y = visitor.pixel("map", handles["x"][0], handles["y"][0])
+        page.mouse.move(x, y, steps=2)
+        visitor.settle()
+        page.mouse.down()
+        times = []
+        for step in range(1, 9):
+            page.evaluate(_WATCH_LOBES)
+            page.mouse.move(x - 12 * step, y)
+            times.append(page.evaluate("() => window.painted"))
+            visitor.settle()
+    return Row(
+        "From a dragged seed to painted lobes, ECMWF's 51 members",
+        float(np.median(times[1:])),
+        under_seconds=0.25,
+        paper="under 0.5 s (GTX 680), without tracing",
+        note="The median of seven moves, with Chromium on the same machine.",
     )
 
 
@@ -164,3 +196,4 @@ def run() -> Iterable[Row]:
     yield _lobes(2)
     yield _lobes(3)
     yield from _whole_plots()
+    yield _dragging()

@@ -101,7 +101,11 @@ def bundle_from(state: State, seed: Place, request: Request | None = None) -> Bu
 def storm_of(state: State) -> Storm:
     shared = state.shared
     forecast = (shared.storm, shared.start, shared.model)
-    return _storm(_Keyed(shared.dataset), forecast, frozenset(shared.members_off), state.duration)
+    arguments = _Keyed(shared.dataset), forecast, frozenset(shared.members_off)
+    storm = _storm(*arguments, state.duration)
+    if state.duration is None and len(storm.bundle.times) <= shared.time < len(storm.hours):
+        return _storm(*arguments, float(storm.hours[shared.time]))
+    return storm
 
 
 @cached(disk=False)

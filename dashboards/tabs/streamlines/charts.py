@@ -12,7 +12,7 @@ from compute.grid import Floats
 from compute.hierarchy import Hierarchy
 from dashboards import colours
 from dashboards.components.chart.picture import Axis, Cells, ChartPicture, Lines, Marks, Words
-from dashboards.state import Scenarios, wording
+from dashboards.state import Scenarios
 
 from .plots import Plot, active_plot
 from .state import State
@@ -47,7 +47,7 @@ def size_bar(state: State) -> Chart:
     middles, shares = (edges[:-1] + edges[1:]) / 2, np.diff(edges)
     bounds = [(left + 0.002, right - 0.002, 0, 1) for left, right in pairwise(edges)]
     texts = [
-        Scenarios.name(group) * bool(share > 0.035) + f" {share:.0%}" * bool(share > 0.11)
+        Scenarios.name(group) * bool(share > 0.05) + f" {share:.0%}" * bool(share > 0.19)
         for group, share in zip(groups, shares, strict=True)
     ]
     layers: list[Any] = [
@@ -113,7 +113,6 @@ def scatter(state: State) -> Chart:
         next(axes),
         layers,
         title="Principal components",
-        subtitle="near points are similar lines",
         square=True,
         spots=points,
         owners=tuple((member,) for member in members),
@@ -160,7 +159,6 @@ def dendrogram(state: State) -> Chart:
         Axis("Mean distance" + " (km)" * plot.bundle.on_globe, -0.05 * top, 1.05 * top),
         layers,
         title="How the lines merge",
-        subtitle="click a branch to select it" if len(heights) else wording.members(1),
         spots=np.array(list(places.values()), float),
         owners=tuple(owners.values()),
     )

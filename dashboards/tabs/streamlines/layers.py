@@ -23,29 +23,30 @@ _BAND, _OUTLIER = colours.CATEGORIES[4], colours.CATEGORIES[5]
 
 
 def lobe_layers(state: State, plot: Plot, *, active: bool = True) -> Iterator[Layer]:
-    """Lobes, medians and time. Only the active seed has words, and entries in the legend."""
-    yield member_lines(state, plot, plot.colours)
+    """Lobes, medians and time. A seed that is not the active one keeps its lobes and medians."""
     if active:
-        yield from _time_marks(plot)
-    moment = moment_of(state, plot.bundle)
-    vertex = plot.bundle.vertex(moment)
+        yield member_lines(state, plot, plot.colours)
     for group in plot.groups:
         colour, text = colours.category(group), plot.describe(group)
         if lobe := plot.lobe(group, state.alpha, state.lobe):
             yield _band(
                 lobe, plot.bundle, colour, opacity=0.3 if active else 0.18, outline=1, hover=text
             )
-        bold, width, lone = (
-            list(plot.bold_lines(group)[..., :2]),
-            plot.width(group),
-            plot.is_outlier(group),
-        )
+        bold = list(plot.bold_lines(group)[..., :2])
+        width, lone = plot.width(group), plot.is_outlier(group)
         if not lone:
             yield Lines(bold, colours.PAPER, width=width + 2, opacity=0.75)
         yield Lines(
             bold, colour, width=width, dashed=lone, hover=text, label=plot.legend(group) * active
         )
+    if active:
+        yield from _time_marks(plot)
+        yield from _ellipses(state, plot)
 
+
+def _ellipses(state: State, plot: Plot) -> Iterator[Layer]:
+    moment = moment_of(state, plot.bundle)
+    vertex = plot.bundle.vertex(moment)
     for group in plot.groups:
         trend, colour = plot.result.trends[group], colours.category(group)
         if abs(moment) <= abs(plot.bundle.times[-1]) and plot.alive(group, vertex):

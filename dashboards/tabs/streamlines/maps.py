@@ -31,7 +31,7 @@ def lobes_map(state: State) -> MapPicture:
     if state.on_tracks:
         plot, storm = active_plot(state), storm_of(state)
         layers = (*lobe_layers(state, plot), *_references(storm))
-        return replace(_base(state), layers=layers, note=_storm_note(state, storm))
+        return replace(empty_map(state), layers=layers, note=_storm_note(state, storm))
 
     request, seeds = request_of(state), seeds_of(state)
     active = min(state.active, len(seeds) - 1)
@@ -59,7 +59,7 @@ def lobes_map(state: State) -> MapPicture:
             for seed in seeds
         ],
     )
-    return replace(_base(state), layers=drawn, handles=handles, note=" ".join(notes))
+    return replace(empty_map(state), layers=drawn, handles=handles, note=" ".join(notes))
 
 
 def boxplot_map(state: State) -> MapPicture | None:
@@ -68,7 +68,7 @@ def boxplot_map(state: State) -> MapPicture | None:
     plot = active_plot(state)
     layers = tuple(boxplot_layers(state, plot))
     subtitle = f"{len(plot.labels):,} lines, ranked by band depth"
-    return replace(_base(state), layers=layers, title="Curve boxplot", subtitle=subtitle)
+    return replace(empty_map(state), layers=layers, title="Curve boxplot", subtitle=subtitle)
 
 
 def strike_map(state: State) -> MapPicture | None:
@@ -91,7 +91,7 @@ def strike_map(state: State) -> MapPicture | None:
         f"Centre within {state.radius:g} km by {end} · of {wording.members(storm.ensemble_size)}"
     )
     layers = (shading, *_references(storm))
-    return replace(_base(state), layers=layers, title="Strike probability", subtitle=subtitle)
+    return replace(empty_map(state), layers=layers, title="Strike probability", subtitle=subtitle)
 
 
 def heading(state: State) -> tuple[str, str]:
@@ -134,7 +134,7 @@ def box_around(lines: Floats, margin: float = 0.15) -> Box:
     )
 
 
-def _base(state: State) -> MapPicture:
+def empty_map(state: State) -> MapPicture:
     title, subtitle = heading(state)
     if state.on_tracks:
         return MapPicture(

@@ -30,6 +30,7 @@ class View(Tab):
         "A lobe holds the lines within so many standard deviations of a cluster's mean. It is no "
         "probability: the bar of sizes is. The bold line is the cluster's median, wider for more "
         "members. A dashed coloured line is a member that is like no other.\n\n"
+        "Among the principal components, near points are similar lines.\n\n"
         "Rings on a median mark time, and the ellipse shows where the cluster is at one moment.\n\n"
         "Drag the seed, or click where it should go. Click the bar, a point or a branch to select "
         "its members in every tab."
@@ -195,14 +196,12 @@ def _as_scenarios(state: State) -> Scenarios:
 
 
 def _next_seed(state: State) -> tuple[Place, ...]:
-    """The seeds, and one more a little way from the last, towards the middle of the grid."""
-    seeds, box = seeds_of(state), wind_of(state).grid.extent
-    (x, y), height = (
-        seeds[-1],
-        min(box.north - box.south, 60 if wind_of(state).grid.on_globe else np.inf),
-    )
-    southward = seeds[0][1] > (box.north + box.south) / 2
-    return (*seeds, (x, y + (-1 if southward else 1) * height / 8))
+    """The seeds, and one more on the first's meridian, as far from the others as is in view."""
+    seeds = seeds_of(state)
+    box = maps.empty_map(state).focus or wind_of(state).grid.extent
+    options = np.linspace(box.south, box.north, 13)[2:-2]
+    gaps = np.abs(options[:, None] - [y for _, y in seeds]).min(axis=1)
+    return (*seeds, (seeds[0][0], float(options[gaps.argmax()])))
 
 
 def _duration_scale(state: State) -> Scale:

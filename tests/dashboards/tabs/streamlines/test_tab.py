@@ -225,7 +225,7 @@ def test_simulated_storm_gives_its_planted_groups():
 
 @pytest.mark.slow
 def test_tracks_of_different_lengths_are_counted(shared_data):
-    state = state_of(open_tracks(shared_data / "tracks" / "aep182023.dat.gz"), duration=192)
+    state = state_of(open_tracks(shared_data / "tracks" / "aep182023.dat.gz"))
     state.shared.start = "2023-10-23T00:00"
     storm = storm_of(state)
     state.shared.time = int(np.searchsorted(storm.hours, 168))
@@ -233,3 +233,5 @@ def test_tracks_of_different_lengths_are_counted(shared_data):
     assert 0 < left < 31
     assert maps.lobes_map(state).note == f"{left} of 31 members have the storm at +168 h."
     assert plume(state).title == "Maximum wind"
+    state.duration = 72
+    assert "past the end of the lines" in maps.lobes_map(state).note
