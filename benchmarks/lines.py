@@ -25,7 +25,7 @@ Array = NDArray[np.floating]
 # Resolves with the seconds from the next move of the pointer to the frame after new lobes arrive.
 _WATCH_LOBES = """() => { window.painted = new Promise((done) => {
     let moved
-    addEventListener("pointermove", () => { moved = performance.now() }, {once: true, capture: true})
+    addEventListener("pointermove", () => moved = performance.now(), {once: true, capture: true})
     const finish = () => setTimeout(() => done((performance.now() - moved) / 1000))
     for (const model of Bokeh.documents[0].all_models)
         if (model.name === "areas")

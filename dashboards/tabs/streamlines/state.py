@@ -63,7 +63,7 @@ class State(TabState):
     )
     active = param.Integer(0, bounds=(0, MOST_SEEDS - 1), doc="The seed that the charts describe.")
     seed_time = param.Integer(
-        None, bounds=(0, None), doc="The step at which the seed and the length are chosen."
+        None, bounds=(0, 10**7), doc="The step at which the seed and the length are chosen."
     )
     focus = Region(None, precedence=-1, doc="Holds the map still once a seed has been moved.")
 
