@@ -99,7 +99,7 @@ def crossings(densities: Densities, ends: Indices, isovalue: float, method: Meth
 
 
 def _as_samples(given: Any, name: str) -> Floats:
-    values = np.atleast_1d(np.ma.filled(np.ma.asarray(given, float), np.nan))
+    values: Floats = np.atleast_1d(np.ma.filled(np.ma.asarray(given, float), np.nan))
     if values.ndim != 1:
         raise ValueError(f"{name} must be the samples at one point, not of shape {values.shape}.")
     values = values[np.isfinite(values)]

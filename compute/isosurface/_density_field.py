@@ -158,7 +158,9 @@ def _source(members: Members, model: Model) -> Source:
 
 def _block(given: Any, shape: tuple[int, ...]) -> tuple[int, ...]:
     block = tuple(given) if np.ndim(given) else (given,) * len(shape)
-    if len(block) != len(shape) or not all(isinstance(n, Integral) and n > 0 for n in block):
+    if len(block) != len(shape) or not all(
+        isinstance(n, int | np.integer) and n > 0 for n in block
+    ):
         raise ValueError(f"A block is a number of points, or one for each axis, not {given!r}.")
     if any(step >= size for step, size in zip(block, shape, strict=True)):
         sizes = [" × ".join(map(str, sizes)) for sizes in (block, shape)]

@@ -40,9 +40,9 @@ def linear_crossing(values: Floats, isovalue: float) -> Floats:
 def quartile_crossings(field: DensityField, isovalue: float) -> list[Floats]:
     """The vertices, in grid indices, of the isosurfaces of the lower and the upper quartile."""
     above, found = field.probability_grid(isovalue), []
-    points = np.arange(above.size).reshape(above.shape)
-    if field.wraps:
-        above, points = (np.concatenate([a, a[..., :1]], axis=-1) for a in (above, points))
+    columns = range(field.shape[-1] + field.wraps)
+    points = np.arange(above.size).reshape(above.shape).take(columns, axis=-1, mode="wrap")
+    above = above.ravel()[points]
     for share in (0.25, 0.75):
         sides, vertices = np.sign(above - (1 - share + 1e-9)), []
         for axis, step in enumerate(np.eye(above.ndim, dtype=int)):

@@ -119,7 +119,7 @@ class LocalWindow(Source):
 
     def _offsets(self, size: int) -> Indices:
         steps = np.indices((size,) * len(self.shape)).reshape(len(self.shape), -1)
-        flat = np.ravel_multi_index(tuple(steps), self._padded.shape)
+        flat = np.asarray(np.ravel_multi_index(tuple(steps), self._padded.shape))
         return flat - flat[len(flat) // 2]
 
 

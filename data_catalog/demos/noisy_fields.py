@@ -73,7 +73,7 @@ def _noisy(
 def _members(truth: NDArray[Any], near: float, far: float, seed: int) -> NDArray[np.float32]:
     """Eight kernels of half-width ``near`` lie within ±``near``, and two at about ``far``."""
     random = np.random.default_rng([seed, 1])
-    shifts = np.float32([*np.linspace(-near, near, 8), 0.9 * far, 1.1 * far])
+    shifts = np.array([*np.linspace(-near, near, 8), 0.9 * far, 1.1 * far], np.float32)
     members = np.empty((MEMBERS, *truth.shape), np.float32)
     for member, shift in zip(members, np.resize(shifts, MEMBERS), strict=True):
         one, other = random.random((2, *truth.shape), np.float32)

@@ -74,10 +74,10 @@ def contour_map(state: State) -> ContourMap | None:
     ]
     if picked := picked_of(state, surfaces):
         ends = space.places(picked.ends)[:, :2]
-        middle = space.places(picked.ends.mean(axis=0, keepdims=True))[:, :2]
+        upper = ends[[ends[:, 1].argmax()]]
         layers.append(Marks(ends, END_COLOURS, size=9, hover=END_NAMES))
         layers.append(
-            Words(middle, "Picked edge", anchor="bottom_center", offset=(0, 12), backed=True)
+            Words(upper, "Picked edge", anchor="bottom_center", offset=(0, 9), backed=True)
         )
     parts = next(count for count in (4, 5, 3, 2, 1) if steps % count == 0)
     ticks = tuple(map(wording.number, np.linspace(scale.low, scale.high, parts + 1)))

@@ -146,5 +146,7 @@ def _samples(picked: Picked, end: int) -> tuple[Floats, list[str]]:
         values = members.values.reshape(len(members), -1)[:, point].astype(float)
         known = np.isfinite(values)
         return values[known], np.array(members.labels)[known].tolist()
+    if sampling.model.statistics == "blocks":
+        return np.empty(0), []
     (values,), (weights,) = densities.source.samples(np.array([point]))
     return values[weights > weights.max() / 20], []
