@@ -18,12 +18,9 @@ from tornado.websocket import websocket_connect
 class Visitor:
     """Keeps the newest plain values of the page's elements, and times how long answers take."""
 
-    def __init__(self, url: str, cookie: str = "") -> None:
+    def __init__(self, url: str, **headers: str) -> None:
         self._url = url
-        address = urlsplit(url)
-        self._headers = {"Origin": f"http://{address.netloc}"} | (
-            {"Cookie": cookie} if cookie else {}
-        )
+        self._headers = {"Origin": f"http://{urlsplit(url).netloc}"} | headers
         self._serial = itertools.count(1)
         self._elements: dict[str, tuple[str, str]] = {}  # id: its class, and the id of its values
         self._values: dict[str, dict[str, Any]] = {}
@@ -45,7 +42,10 @@ class Visitor:
 
     async def connect(self, token: str) -> None:
         request = HTTPRequest(
-            f"ws{self._url[4:]}ws", headers=self._headers, connect_timeout=300, request_timeout=300
+            f"ws{self._url[4:].rstrip('/')}/ws",
+            headers=self._headers,
+            connect_timeout=300,
+            request_timeout=300,
         )
         self._socket = await websocket_connect(
             request, subprotocols=["bokeh", token], max_message_size=1 << 30

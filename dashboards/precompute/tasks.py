@@ -1,4 +1,7 @@
-"""One view of one dataset, made only for what it leaves in the cache."""
+"""One view of one dataset, made only for what it leaves in the cache.
+
+Dask imports this module on the event loops of its scheduler and workers, so it stays light.
+"""
 
 from __future__ import annotations
 
@@ -10,14 +13,15 @@ import threading
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from compute.cache import clear_memory, key_of
-from dashboards.page.where_to_look import WhereToLook
-from dashboards.snapshot.recording import main_cards, open_tab
-from dashboards.visit import Visit
+from dashboards import tabs
 from data_catalog.catalog import Catalog, Entry
 from data_catalog.errors import DataError
+
+if TYPE_CHECKING:
+    from dashboards.visit import Visit
 
 HIGHLIGHTS = "highlights"  # in place of a tab's name: the page's "Where to look"
 
@@ -75,7 +79,12 @@ class Outcome:
 def perform(task: Task, batch: Batch) -> Outcome:
     """Raises `DataError` where no task could succeed on this machine."""
     with _joining:
+        # One thread at a time: two that import the same libraries can deadlock.
+        from dashboards.visit import Visit
+
         _join(batch)
+        if task.tab != HIGHLIGHTS:
+            tabs.view_class(task.tab)
         entry = _entry(task.dataset, batch)
     query = dict(task.query)
     opened = entry.open()
@@ -100,6 +109,9 @@ def perform(task: Task, batch: Batch) -> Outcome:
 
 
 def _draw(visit: Visit, name: str) -> None:
+    from dashboards.page.where_to_look import WhereToLook
+    from dashboards.snapshot.recording import main_cards, open_tab
+
     if name == HIGHLIGHTS:
         jobs = WhereToLook(visit, None).jobs
         jobs.activate(True)

@@ -22,6 +22,11 @@ def check_sources(sources: Sequence[str]) -> None:
             entry.open()
 
 
+def import_tabs() -> None:
+    for name in tabs.TITLES:
+        tabs.view_class(name)
+
+
 def warm_up(sources: Sequence[str]) -> None:
     """Import the tabs and open the datasets, the first of each first. Their faults are logged."""
     began = time.monotonic()
@@ -31,8 +36,7 @@ def warm_up(sources: Sequence[str]) -> None:
     entries = catalog.entries()
     if entries and _opens(entries[0]):
         tabs.view_class(Visit.from_query(catalog, {}).tab)
-    for name in tabs.TITLES:
-        tabs.view_class(name)
+    import_tabs()
     for entry in entries[1:]:
         if isinstance(entry.source, list):
             _opens(entry)

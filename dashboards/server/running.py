@@ -31,7 +31,7 @@ from data_catalog.errors import DataError
 from . import memory
 from .login import login_options
 from .logs import log_request
-from .readiness import check_sources, warm_up
+from .readiness import check_sources, import_tabs, warm_up
 from .routes import Health, guarding_headers
 from .settings import Settings
 
@@ -49,6 +49,7 @@ def serve(settings: Settings) -> None:
     else:  # open files and threads would not survive the fork
         with ProcessPoolExecutor(1, multiprocessing.get_context("fork")) as elsewhere:
             elsewhere.submit(check_sources, settings.sources).result()
+        import_tabs()  # once, into memory that the processes share
     pn.config.browser_info = False
     bokeh_settings.perform_document_validation = False
     memory.freeze_libraries()

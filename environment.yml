@@ -1,0 +1,41 @@
+# conda env create -f environment.yml, in a checkout. A test holds this equal to pyproject.toml.
+name: ensemblescope
+channels:
+  - conda-forge
+dependencies:
+  - python>=3.11,<3.14
+  - bokeh>=3.9
+  - cftime>=1.6.4
+  - colorcet>=3.1
+  - contourpy>=1.3
+  - dask>=2025.1
+  - datashader>=0.19
+  - distributed>=2025.1
+  - python-eccodes>=2.44
+  - filelock>=3.16
+  - h5py>=3.11
+  - holoviews>=1.23
+  - lazy-loader>=0.4
+  - matplotlib-base>=3.9
+  - netcdf4>=1.7
+  - numba>=0.62
+  - numpy>=2.1
+  - pandas>=2.2
+  - panel>=1.9
+  - param>=2.3
+  - pillow>=11
+  - platformdirs>=4.3
+  - pyproj>=3.7
+  - pyvista>=0.46
+  - pyyaml>=6.0
+  - requests>=2.32
+  - scikit-image>=0.25
+  - scikit-learn>=1.6
+  - scipy>=1.15
+  - tqdm>=4.67
+  - xarray>=2025.6
+  - python-xxhash>=3.5
+  - zarr>=3.1
+  - pip
+  - pip:
+      - -e .

@@ -1,0 +1,156 @@
+import logging
+import os
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+import pytest
+
+from compute.cache import clear_memory, key_of
+from dashboards import tabs
+from dashboards.cli import main
+from dashboards.page.where_to_look import WhereToLook
+from dashboards.precompute.plan import Wanted, plan
+from dashboards.precompute.running import stored
+from dashboards.precompute.tasks import Batch, perform
+from dashboards.snapshot.recording import open_tab
+from dashboards.visit import Visit
+from data_catalog import DataError
+from data_catalog.catalog import Catalog
+from tests.browser.driver import ROOT
+from tests.operations.samples import wait_for, write_forecast
+
+pytestmark = pytest.mark.slow
+
+
+@pytest.fixture(autouse=True)
+def cache(tmp_path, monkeypatch):
+    monkeypatch.setenv("ENSEMBLESCOPE_CACHE", str(tmp_path / "cache"))
+    return tmp_path / "cache"
+
+
+@pytest.fixture
+def computed(caplog):
+    """``computed(source, names)``: what a fresh server has to compute for those tabs' views."""
+
+    def look(source, names, steps=(None,)):
+        clear_memory()
+        caplog.clear()
+        visit = Visit.from_query(Catalog([source]), {})
+        with caplog.at_level(logging.DEBUG, "ensemblescope.cache"):
+            highlights = WhereToLook(visit, None).jobs
+            highlights.activate(True)
+            highlights.settle()
+            for name in names:
+                tab = open_tab(visit, name)
+                for step in steps:
+                    visit.shared.time = visit.shared.time if step is None else step
+                    tab.jobs.settle()
+                    assert any(card.picture is not None for card in tab.cards.values())
+                tab.jobs.close()
+                visit = Visit.from_query(visit.catalog, {})
+        return [record.getMessage() for record in caplog.records if getattr(record, "disk", False)]
+
+    return look
+
+
+def test_afterwards_the_first_view_of_each_tab_computes_nothing(tmp_path, computed, capsys):
+    source = write_forecast(tmp_path)
+    assert main(["precompute", str(source), "--steps", "none"]) == 0
+    assert "7/7" in capsys.readouterr().err
+    assert computed(source, tabs.TITLES) == []
+    assert computed(source, ["scenarios"], steps=[0]) != []
+
+
+def test_it_resumes_with_what_is_missing(tmp_path, cache, capsys):
+    command = ["precompute", str(write_forecast(tmp_path)), "--tab", "spreading"]
+    assert main(command) == 0
+    whole = stored()
+    for key in sorted(whole)[::2]:
+        (cache / "results" / key).unlink()
+    kept = {key: (cache / "results" / key).stat().st_ino for key in stored()}
+    assert main(command) == 0
+    assert all((cache / "results" / key).stat().st_ino == node for key, node in kept.items())
+    assert set(kept) < set(stored()) <= set(whole)
+    capsys.readouterr()
+    assert main(command) == 0
+    assert ": 0 new results" in capsys.readouterr().out
+
+
+def test_a_cluster_finishes_though_a_worker_is_killed(tmp_path, computed, monkeypatch):
+    from distributed import LocalCluster
+
+    write_forecast(tmp_path, steps=8)
+    monkeypatch.chdir(tmp_path)  # the workers have neither this folder nor this cache
+    env = os.environ | {"ENSEMBLESCOPE_CACHE": str(tmp_path / "their own")}
+    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(n_workers=0, scheduler_kwargs={"dashboard": False}, **local) as cluster:
+        address = cluster.scheduler_address
+        line = [sys.executable, "-m", "distributed.cli.dask_worker", address, "--no-nanny"]
+        line += ["--nthreads", "1", "--no-dashboard", "--host", "127.0.0.1", "--name"]
+        workers = [subprocess.Popen([*line, name], cwd=ROOT, env=env) for name in "ab"]
+        try:
+            cluster.wait_for_workers(2, timeout=120)
+            victim = next(it for it in cluster.scheduler.workers.values() if it.name == "a")
+            with ThreadPoolExecutor(1) as pool:
+                command = ["precompute", "forecast.nc", "--tab", "spreading,scenarios"]
+                status = pool.submit(main, [*command, "--scheduler", address])
+                wait_for(lambda: (stored() and victim.processing) or status.done())
+                assert not status.done()
+                workers[0].kill()
+                assert status.result(300) == 0
+        finally:
+            for worker in workers:
+                worker.kill()
+                worker.wait()
+    assert computed("forecast.nc", ["spreading", "scenarios"], range(8)) == []
+
+
+def test_a_worker_with_other_code_cache_or_files_refuses(tmp_path, cache):
+    catalog = Catalog([write_forecast(tmp_path)])
+    task = plan(catalog, catalog.entries()[0], Wanted())[0][0]
+    batch = Batch(cache / "results" / "marker", key_of())
+    with pytest.raises(DataError, match="does not see the cache"):
+        perform(task, batch)
+    batch.marker.parent.mkdir(parents=True, exist_ok=True)
+    batch.marker.touch()
+    with pytest.raises(DataError, match="another version"):
+        perform(task, replace(batch, code="older"))
+    write_forecast(tmp_path.joinpath("cache"), steps=2).replace(tmp_path / "forecast.nc")
+    with pytest.raises(DataError, match="has changed"):
+        perform(task, batch)
+
+
+def test_the_plan_holds_each_variable_level_and_step_once_with_opening_views_first():
+    catalog = Catalog(["demo:simulated"])
+    wanted = Wanted(["ranges"], ["gh", "t"], ["850", "250 hPa"], lambda _timeline: [0, 20])
+    first, later = plan(catalog, catalog.entries()[0], wanted)
+    fields = [f"{name}, {level} hPa" for name in ("gh", "t") for level in (850, 250)]
+    assert [str(task) for task in first if task.tab == "ranges"] == [
+        f"demo:simulated, ranges, {field}, 120h" for field in fields
+    ]
+    assert list(map(str, later)) == [f"demo:simulated, ranges, {field}, 0h" for field in fields]
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        (["--variable", "snow"], "no variable 'snow'"),
+        (["--level", "3"], "no level '3'"),
+        (["--steps", "7h"], "no step '7h'"),
+        (["--tab", "mop"], "no tab 'mop'"),
+        (["--dataset", "other"], "no dataset 'other'"),
+        (["--link", "?spreading.count=-5"], "spreading.count=-5"),
+        (["--scheduler", "nonsense://"], "No Dask scheduler"),
+    ],
+)
+def test_what_cannot_be_done_is_named(capsys, options, cause):
+    assert main(["precompute", "demo:simulated", *options]) == 1
+    assert cause in capsys.readouterr().err
+
+
+def test_a_cache_that_cannot_be_written_is_a_failure(cache, capsys):
+    cache.write_text("a file, where a folder should be")
+    assert main(["precompute", "demo:ecmwf"]) == 1
+    assert "Results cannot be kept" in capsys.readouterr().err
