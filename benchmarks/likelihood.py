@@ -91,14 +91,15 @@ def _every_range_everywhere() -> Row:
 
 def _largest_size() -> Row:
     tenth = _tree_seconds(plain.smooth_field((50, 79, 79)))
-    field, times = plain.smooth_field(LARGEST), []
-    megabytes = peak_megabytes(lambda: times.append(_tree_seconds(field, repeat=1)))
+    field = plain.smooth_field(LARGEST)
+    megabytes = peak_megabytes(lambda: likelihood.range_likelihood_tree(field))
+    whole = _tree_seconds(field, repeat=1)
     return Row(
         "Range likelihood tree, 250 × 250 × 50, 50 members",
-        times[0],
+        whole,
         megabytes=megabytes,
         under_megabytes=1500,
-        ten_times_points=times[0] / tenth,
+        ten_times_points=whole / tenth,
         paper="852.28 s for the clustering alone (i7-4790K)",
     )
 

@@ -22,6 +22,7 @@ from .sample import Group, Sample, fields_of
 from .state import State
 
 NONE_CHOSEN = "No range is chosen. Click a node of the tree."
+STEPS = 10  # of colour, from a likelihood of 0 to 1
 _FINE_POINTS = 250_000
 _DECISIVE = 12.0  # log odds beyond which a class is simply out
 
@@ -43,16 +44,16 @@ def map_picture(state: State) -> MapPicture | None:
         return replace(
             picture, layers=(shading, *marks), title=f"{field.title}: likelihood of {name}"
         )
-    if state.classes_in(choice) is None:
+    if (classes := state.classes_in(choice)) is None:
         return replace(picture, note=EMPTY if choice.groups else NONE_CHOSEN)
     brush = state.brush_on(choice)
-    keys = (Key("The place whose distribution shows: click to move it", colours.INK, "dot"),)
-    return replace(
-        picture,
-        layers=(*_tints(sample, choice.groups, brush), *marks),
-        title=f"{field.title}: classes",
-        keys=keys,
+    names = choice.names(state.shared.unit)
+    keys = tuple(
+        Key(", ".join(classes.parts(index, names)), classes.colours[index], "area")
+        for index in reversed(classes.present)
     )
+    layers = (*_tints(sample, choice.groups, brush), *marks)
+    return replace(picture, layers=layers, title=f"{field.title}: classes", keys=keys)
 
 
 def likelihood_of(choice: Choice, group: Group) -> NDArray[np.float32]:
@@ -63,7 +64,7 @@ def likelihood_of(choice: Choice, group: Group) -> NDArray[np.float32]:
 
 def likelihood_shading(grid: Grid, values: NDArray[np.float32], dark: bool) -> Shading:
     return Shading(
-        grid, 100 * values, colours.amounts(dark), 0, 100, label="Likelihood (%)", steps=20
+        grid, 100 * values, colours.amounts(dark), 0, 100, label="Likelihood (%)", steps=STEPS
     )
 
 

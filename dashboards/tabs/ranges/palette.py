@@ -16,7 +16,7 @@ _ELSEWHERE = 0.02  # a class with less likelihood than this in all chosen ranges
 
 
 def range_colours(count: int) -> tuple[str, ...]:
-    return _at(np.linspace(0, 1, count) if count > 1 else [0.85])
+    return _at(np.linspace(0, 1, count) if count != 1 else [0.85])
 
 
 def class_colours(means: NDArray[np.float64]) -> tuple[str, ...]:

@@ -65,7 +65,13 @@ def place_picture(state: State) -> ChartPicture:
     chances = likelihood.distributions(members, choice.tree, [flat])[0].astype(float)
     axis, curve = _curve(chances, choice, unit)
     rug = _rug(values[known], np.array(members.labels)[known].tolist(), choice, state.shared)
-    return ChartPicture(axis, Axis("", -0.17, 1.2, visible=False), (*curve, rug), title=title)
+    return ChartPicture(
+        axis,
+        Axis("", -0.17, 1.2, visible=False),
+        (*curve, rug),
+        title=title,
+        subtitle="click the map to move",
+    )
 
 
 def _curve(chances: Floats, choice: Choice, unit: DisplayUnit) -> tuple[Axis, list[Any]]:

@@ -65,10 +65,10 @@ class View(Tab):
         return Layout(
             controls=self._controls(flat),
             main=[
-                self.card("map", flat, maps.map_picture, legend=True, grow=3),
+                self.card("map", flat, maps.map_picture, grow=3),
                 self.card("volume", solid, volumes.scene_picture, grow=3, hidden=True),
                 [
-                    card("classes", LegendView(), legend_picture, title="Classes", grow=1.7),
+                    card("classes", LegendView(), legend_picture, grow=1.7),
                     card("place", ChartView(self.shared, self.jobs), place_picture),
                 ],
             ],

@@ -31,4 +31,4 @@ class LegendView(View):
         return self.table
 
     def show(self, picture: LegendPicture) -> None:
-        self.table.param.update(asdict(picture))
+        self.table.param.update(rows=[asdict(row) for row in picture.rows], extent=picture.extent)
