@@ -5,7 +5,7 @@ Only boxes, our own elements and Bokeh plots are taken, so no widget that needs 
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any
 
@@ -15,6 +15,7 @@ from bokeh.embed.util import OutputDocumentFor
 from panel.custom import JSComponent
 
 from dashboards.components.caption.view import CaptionView
+from dashboards.components.card import Card
 from dashboards.components.drawing.canvas import CanvasView
 from dashboards.components.map.projection import Projection
 from dashboards.components.map.view import MapView
@@ -65,6 +66,10 @@ class Parts:
                 if window != card.view.scene.window:
                     card.view.scene.window = window
         self._tab.jobs.settle()
+        layout = self._tab.layout
+        for card in cards_in([*layout.side, *layout.below]):
+            if card.error:  # the reader can do nothing about it, so the others get its room
+                card.layout.visible = False
         return tuple(self._pool.put(read()) for read in self._channels)
 
     def _twin(self, name: str) -> Any:
@@ -134,22 +139,25 @@ class Parts:
             "document": self._fix(_document(view.plot)),
             "sources": sources,
         }
-        return node | {"zoom": _zoom(twin.scene.window) if isinstance(twin, MapView) else None}
+        return node | {"zoom": _zoom(twin) if isinstance(twin, MapView) else None}
 
 
-def _zoom(seen: Window | None) -> dict[str, Any] | None:
+def cards_in(items: Sequence[Any]) -> Iterator[Card]:
+    for item in items:
+        yield from [item] if isinstance(item, Card) else cards_in(item)
+
+
+def _zoom(view: MapView) -> dict[str, Any] | None:
     """The middle and the height of the visitor's view, unless it holds the whole map."""
-    if seen is None:
+    picture, on_screen = view.scene.picture, getattr(view, "on_screen", None)
+    if picture is None or on_screen is None:
         return None
-    left, right, bottom, top = seen.home
-    if seen.left <= left and right <= seen.right and seen.bottom <= bottom and top <= seen.top:
+    left, right, bottom, top = on_screen
+    home = Projection.of(picture, view.scene.shared.projection).home(picture)
+    gaps = (home[0] - left, right - home[1], home[2] - bottom, top - home[3])
+    if min(gaps) > -1e-3 * (top - bottom):
         return None
-    wider = seen.with_margin()
-    height = (seen.top - seen.bottom) ** 2 / (wider.top - wider.bottom)
-    return {
-        "middle": [(seen.left + seen.right) / 2, (seen.bottom + seen.top) / 2],
-        "height": height,
-    }
+    return {"middle": [(left + right) / 2, (bottom + top) / 2], "height": top - bottom}
 
 
 def _wide_window(view: MapView, twin: MapView | None) -> Window:

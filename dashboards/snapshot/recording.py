@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -15,7 +15,7 @@ from dashboards.tab import Tab
 from dashboards.visit import Visit
 
 from .geojson import has_features, map_geojson
-from .parts import Frame, Parts
+from .parts import Frame, Parts, cards_in
 from .pool import Pool
 
 MOST_STEPS = 21  # unless they are chosen
@@ -41,7 +41,7 @@ def open_tab(visit: Visit, name: str) -> Tab:
 def main_cards(tab: Tab) -> list[Card]:
     """The large cards that are on view. Raises the reason if none of them can be drawn."""
     tab.jobs.settle()
-    cards = [card for card in _cards_in(tab.layout.main) if card.layout.visible]
+    cards = [card for card in cards_in(tab.layout.main) if card.layout.visible]
     if cards and all(card.error for card in cards):
         raise ValueError(str(cards[0].error))
     return cards
@@ -164,8 +164,3 @@ class Recording:
     def _preview(self, view: TreeView, node: int) -> Frame:
         view.hovered = node
         return self.parts.frame()
-
-
-def _cards_in(items: Sequence[Any]) -> Iterator[Card]:
-    for item in items:
-        yield from [item] if isinstance(item, Card) else _cards_in(item)

@@ -105,12 +105,9 @@ def test_a_briefing_answers_to_members_tree_nodes_and_turning(opened):
     page.get_by_role("tab", name="Surfaces").click()
     canvas = page.locator(".scene[aria-busy=false] canvas:visible")
     whole = canvas.screenshot()
-    label = canvas.get_attribute("aria-label")
     page.get_by_role("treeitem").nth(1).click()
-    page.mouse.move(400, 300)
-    page.wait_for_function(
-        "([canvas, label]) => canvas.ariaLabel !== label", arg=[canvas.element_handle(), label]
-    )
-    held = canvas.screenshot()
+    page.mouse.move(5, 5)
+    held = next(image for _ in range(50) if (image := canvas.screenshot()) != whole)
+    assert page.locator(".highlight .mark").count() == 3
     canvas.press("Shift+ArrowLeft")
-    assert len({whole, held, canvas.screenshot()}) == 3
+    assert canvas.screenshot() not in (whole, held)
