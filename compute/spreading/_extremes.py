@@ -31,6 +31,8 @@ def extreme_points(curve: SpreadingCurve, alpha: float = 0, beta: int = 5) -> Ex
     >>> points.uncertain, points.stable
     (array([1., 5.]), array([3.]))
     """
+    if not isinstance(curve, SpreadingCurve):
+        raise ValueError("This takes a curve: pass spreading_curve(field), and not the field.")
     if not 0 <= alpha <= 1:
         raise ValueError("alpha must be from 0 to 1.")
     if beta < 1 or beta != int(beta):

@@ -11,12 +11,12 @@ from typing import Any
 
 import panel as pn
 from bokeh.document.events import DocumentPatchedEvent
-from bokeh.events import DocumentReady
 from bokeh.models import UIElement
 from panel.io.model import diff
 from panel.io.notebook import block_comm, patch_inline_stylesheets, send
 from panel.io.resources import set_resource_mode
 
+from dashboards.components.element import Element, script
 from dashboards.jobs import Loop
 from dashboards.visit import Visit
 
@@ -42,11 +42,13 @@ class CommLoop:
         self._shown = False
 
     def attach(self, document: Any, comm: Any) -> None:
-        """Callbacks wait until the browser has drawn this document, as it drops changes till then."""
         self._document, self._comm = document, comm
         document.unhold()
         document.on_change(self._note)
-        document.on_event(DocumentReady, lambda _event: setattr(self, "_shown", True))
+
+    def begin(self) -> None:
+        """Callbacks wait for this, as the browser drops changes until it has drawn the output."""
+        self._shown = True
 
     def post(self, callback: Callable[[], None], delay: float = 0) -> None:
         if delay:
@@ -96,6 +98,15 @@ def _call(callback: Callable[[], None]) -> None:
         _log.exception("A view could not be updated")
 
 
+class Handshake(Element):
+    _esm = script(__file__, "cell.js")
+
+    def __init__(self, begin: Callable[[], None]) -> None:
+        super().__init__(width=0, height=0)
+        self.on("knock", lambda: self._send_msg({}))
+        self.on("shown", begin)
+
+
 class _UnlinkedPage(Page):
     def __init__(self, visit: Visit, loop: Loop, query: Mapping[str, str]) -> None:
         super().__init__(visit, loop, query)
@@ -114,8 +125,9 @@ class Cell(pn.Column):
         page = _UnlinkedPage(visit, comm_loop, query)
         # Containment keeps the notes, which are fixed to the window, inside the output.
         styles = {"contain": "paint", "border": "1px solid #8884", "border-radius": "8px"}
+        parts = page.layout, Handshake(comm_loop.begin)
         super().__init__(
-            page.layout, height=height, sizing_mode="stretch_width", margin=0, styles=styles
+            *parts, height=height, sizing_mode="stretch_width", margin=0, styles=styles
         )
         self.page, self._comm_loop = page, comm_loop
 

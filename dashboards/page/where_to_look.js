@@ -6,7 +6,7 @@ export function render({ model }) {
       entry.dataset.rank = index + 1;
       return entry;
     });
-    const nothing = model.waiting ? "Looking…" : "This needs an ensemble of fields.";
+    const nothing = model.waiting ? "Looking…" : "This needs more than one member.";
     line.replaceChildren(element("b", "", "Where to look"), ...(entries.length ? entries : [element("span", "", nothing)]));
   });
   return line;

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Any, ClassVar
 
 import param
@@ -26,22 +27,23 @@ class WhereToLook(Element):
         self._found: tuple[Any, ...] = ()
         self.jobs = Jobs(loop)
         self.jobs.activate(False)
-        self.jobs.follow(visit.shared, _find, self._show, lambda _error: self._show(()))
         visit.shared.param.watch(
-            lambda *_: self._show((), waiting=True), ["dataset", "variable", "level"]
+            lambda _: setattr(self, "visible", visit.shared.kind == "ensemble"), "dataset"
         )
+        self.jobs.follow(visit.shared, _find, self._show, lambda _error: self._show(()))
         self.on(
             "show",
             lambda index: self._found[index].show(visit) if index < len(self._found) else None,
         )
 
-    def _show(self, found: tuple[Any, ...], *, waiting: bool = False) -> None:
-        self._found = found
-        self.param.update(entries=[highlight.text for highlight in found], waiting=waiting)
+    def _show(self, found: tuple[Any, ...] | None) -> None:
+        self._found = found or ()
+        self.param.update(entries=[entry.text for entry in self._found], waiting=found is None)
 
 
-def _find(shared: SharedState) -> tuple[Any, ...]:
+def _find(shared: SharedState) -> Iterator[tuple[Any, ...] | None]:
     from dashboards.highlights import where_to_look
 
     series = shared.series
-    return where_to_look(series.at(level=series.levels.index(shared.level)), shared.unit_name)
+    yield None  # the entries of the field before must not stand meanwhile
+    yield where_to_look(series.at(level=series.levels.index(shared.level)), shared.unit_name)

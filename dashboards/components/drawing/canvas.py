@@ -21,6 +21,7 @@ from .columns import Columns, Frame, empty_frame, hovered_rows
 
 _HOVERED = ("handles", "marks", "lines", "cells", "areas")
 _ON_TOP = ("region", "hovered_lines", "hovered_marks", "handles")
+_TOOLBAR = ".bk-divider { background-color: var(--es-line) !important; }"
 FONT = "system-ui, sans-serif"
 _SCRIPT = Path(__file__).with_name("canvas.js").read_text(encoding="utf-8")
 
@@ -28,6 +29,9 @@ _SCRIPT = Path(__file__).with_name("canvas.js").read_text(encoding="utf-8")
 def isolated(plot: Any) -> Any:
     """A plot that lays itself out alone. In a Bokeh layout, any change lays out every plot anew."""
     fills = {"position": "absolute", "inset": "0"}
+    plot.styles = {
+        "outline": "none"
+    }  # it takes the focus at each click, and has no keys of its own
     return models.Column(models.Pane(elements=[plot], styles=fills), sizing_mode="stretch_both")
 
 
@@ -65,7 +69,7 @@ class CanvasView(View):
             x_range=models.Range1d(0, 1),
             y_range=models.Range1d(0, 1),
             sizing_mode="stretch_both",
-            toolbar=models.Toolbar(tools=list(tools), logo=None),
+            toolbar=models.Toolbar(tools=list(tools), logo=None, stylesheets=[_TOOLBAR]),
             outline_line_color=None,
             context_menu=None,
             **plot_options,

@@ -32,6 +32,7 @@ class MapView(CanvasView):
     dragged = param.Parameter(None, doc="(index, place) of a handle, again and again as it moves.")
 
     unused = ("cells",)
+    on_screen: tuple[float, ...] | None = None  # left, right, bottom and top, in the browser
 
     def __init__(self, shared: SharedState, jobs: Jobs) -> None:
         pan = models.PanTool(description="Pan")
@@ -64,6 +65,7 @@ class MapView(CanvasView):
         window = _window(self.scene)
         match kind, numbers:
             case "window", (left, right, bottom, top, _, height):
+                self.on_screen = (left, right, bottom, top)
                 if (seen := window.seeing(left, right, bottom, top, height)) is not window:
                     self.scene.window = seen
             case "tap", (x, y):
