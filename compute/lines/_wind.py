@@ -101,6 +101,10 @@ def _aligned(parts: list[xr.DataArray]) -> list[xr.DataArray]:
             raise ValueError(
                 f"The wind's components differ in dimensions: {first.dims} and {other.dims}."
             )
+        for name in {"time", "level"} & first.coords.keys() & other.coords.keys():
+            at = first[name].to_numpy(), other[name].to_numpy()
+            if not at[0].ndim and not at[1].ndim and at[0] != at[1]:
+                raise ValueError(f"The wind's components differ in {name}: {at[0]} and {at[1]}.")
         grids = Grid.of(first), Grid.of(other)
         if grids[0].shape != grids[1].shape or not all(
             np.allclose(getattr(grids[0], axis), getattr(grids[1], axis), equal_nan=True)
@@ -115,7 +119,7 @@ def _aligned(parts: list[xr.DataArray]) -> list[xr.DataArray]:
 
 
 def _values(parts: list[Any], has_time: bool) -> list[Component]:
-    arrays = [np.asanyarray(part) for part in parts]
+    arrays = [np.ma.asanyarray(part) for part in parts]  # which keeps the masks of a list
     shape = arrays[0].shape
     if any(array.shape != shape for array in arrays):
         raise ValueError(f"The wind's components differ in shape: {[a.shape for a in arrays]}.")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime as dt
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -59,10 +60,9 @@ class Flow:
         Each of the `steps` between vertices takes `substeps` steps of Runge-Kutta, so a flow map
         is ``steps=1`` with many `substeps`. `start` counts from the first time of the wind.
         """
-        if min(steps, substeps) < 1 or steps != int(steps) or substeps != int(substeps):
-            raise ValueError(
-                f"A line needs a whole number of steps, at least 1, not {min(steps, substeps)}."
-            )
+        for count in (steps, substeps):
+            if count < 1 or count != int(count):
+                raise ValueError(f"A line needs a whole number of steps, at least 1, not {count}.")
         clock = (self._start(start, duration), duration / (steps * substeps), int(substeps))
         located = self._located(seeds)
         reached = np.empty((len(self.wind.u), located.shape[1]), np.int64)
@@ -275,6 +275,8 @@ def trace_lines(
             [1. , 1.5],
             [2. , 2. ]]])
     """
+    if isinstance(duration, dt.timedelta | np.timedelta64):
+        duration = duration / np.timedelta64(1, "s")
     flow = Flow(u, v, w)
     start = None if start is None else flow.wind.elapsed(start)
     traces = flow.lines_from(

@@ -8,6 +8,7 @@ from typing import Any
 import contourpy
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
 
 from ..grid import Floats
 
@@ -47,9 +48,19 @@ class Region:
         indices, triangles, _, _ = marching_cubes(closed, self.level)
         columns = [
             np.interp(index - 1, np.arange(len(axis)), axis)
-            for index, axis in zip(indices.T, self.axes, strict=True)
+            for index, axis in zip(_smoothed(indices, triangles).T, self.axes, strict=True)
         ]
         return np.stack(columns, axis=-1), triangles
+
+
+def _smoothed(vertices: Floats, triangles: NDArray[np.int32]) -> Floats:
+    """Taubin's filter, which does not shrink: it takes the texels' teeth off a flat lobe's rim."""
+    edges = triangles.ravel(), np.roll(triangles, 1, axis=1).ravel()
+    neighbours = sparse.csr_array((np.ones(triangles.size), edges), (len(vertices),) * 2)
+    counts = neighbours.sum(axis=1).clip(1)[:, None]
+    for step in (0.6, -0.62) * 10:
+        vertices = vertices + step * (neighbours @ vertices / counts - vertices)
+    return vertices
 
 
 def texel_indices(axes: tuple[Floats, ...], places: Floats, on_globe: bool) -> Floats:

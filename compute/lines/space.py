@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -68,8 +69,13 @@ def read_lines(
 
     Gaps inside a line are bridged, and missing ends repeat the nearest vertex.
     """
+    if isinstance(lines, Mapping):
+        raise ValueError(
+            "Lines are one array. For a storm's tracks, pass "
+            "np.stack([storm.longitude, storm.latitude], axis=-1) and on_globe=True."
+        )
     try:
-        lines = np.ma.filled(np.asanyarray(lines, dtype=float), np.nan)
+        lines = np.ma.asanyarray(lines, dtype=float).filled(np.nan)
     except ValueError:
         lines = _padded(lines)  # type: ignore[arg-type]
     if lines.ndim != 3 or lines.shape[2] not in (2, 3) or lines.shape[1] < 2:
@@ -106,7 +112,7 @@ def read_lines(
 
 def _padded(lines: list[ArrayLike]) -> Floats:
     """Lines of different lengths as one array."""
-    parts = [np.asarray(line, dtype=float) for line in lines]
+    parts = [np.ma.asanyarray(line, dtype=float).filled(np.nan) for line in lines]
     if any(part.ndim != 2 or part.shape[1] != parts[0].shape[-1] for part in parts):
         raise ValueError("Each line must be (vertex, coordinate), with the same coordinates.")
     padded = np.full((len(parts), max(map(len, parts)), parts[0].shape[1]), np.nan)

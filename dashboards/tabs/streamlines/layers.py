@@ -34,11 +34,11 @@ def lobe_layers(state: State, plot: Plot, *, active: bool = True) -> Iterator[La
             )
         bold = list(plot.bold_lines(group)[..., :2])
         width, lone = plot.width(group), plot.is_outlier(group)
+        # A map that shares its row has little room beside the bar of speeds.
+        label = plot.legend(group, short=state.vertical or state.boxplot) if active else ""
         if not lone:
             yield Lines(bold, colours.PAPER, width=width + 2, opacity=0.75)
-        yield Lines(
-            bold, colour, width=width, dashed=lone, hover=text, label=plot.legend(group) * active
-        )
+        yield Lines(bold, colour, width=width, dashed=lone, hover=text, label=label)
     if active:
         yield from _time_marks(plot)
         yield from _ellipses(state, plot)

@@ -24,13 +24,14 @@ from .winds import Request, request_of, speeds
 _WORLD = Box(-180, 180, -90, 90)
 _SPEED_UNITS = {"m/s": 1.0, "kt": 3600 / 1852, "km/h": 3.6, "cm/s": 100.0}
 _REFERENCES = {"BEST": "Best track", "OFCL": "Official", "HRES": "High resolution", "AVNO": "GFS"}
+_FOREMOST = ("BEST", "OFCL", "HRES")
 _ENSEMBLE_MEANS = ("AEMN", "CEMN", "EEMN", "NEMN", "UEMN")  # the medians say more
 
 
 def lobes_map(state: State) -> MapPicture:
     if state.on_tracks:
         plot, storm = active_plot(state), storm_of(state)
-        layers = (*lobe_layers(state, plot), *_references(storm))
+        layers = (*lobe_layers(state, plot), *_references(storm, every=not state.strike))
         return replace(empty_map(state), layers=layers, note=_storm_note(state, storm))
 
     request, seeds = request_of(state), seeds_of(state)
@@ -126,7 +127,7 @@ def heading(state: State) -> tuple[str, str]:
 def box_around(lines: Floats, margin: float = 0.15) -> Box:
     """A box on the globe with room round the lines, at least a few degrees wide."""
     low, high = np.nanmin(lines[..., :2], axis=(0, 1)), np.nanmax(lines[..., :2], axis=(0, 1))
-    room = max(margin * min((high - low).max(), 90), 2.0)
+    room = max(margin * min((high - low).max(), 90), 1.0)
     west, south = np.floor(low - room)
     east, north = np.ceil(high + room)
     return Box(
@@ -204,7 +205,8 @@ def _storm_note(state: State, storm: Storm) -> str:
     return text if alive < storm.ensemble_size else ""
 
 
-def _references(storm: Storm) -> Iterator[Layer]:
+def _references(storm: Storm, *, every: bool = True) -> Iterator[Layer]:
+    """Tracks that are no members. Other models' can be left to the map of strike probability."""
     tracks = storm.references
     tracks = tracks.isel(
         time=(tracks["lead"] / np.timedelta64(1, "h") <= storm.bundle.times[-1]).to_numpy()
@@ -212,7 +214,7 @@ def _references(storm: Storm) -> Iterator[Layer]:
     for index, name in enumerate(map(str, tracks["member"].to_numpy())):
         places = np.stack([tracks["longitude"][index], tracks["latitude"][index]], axis=-1)
         places = places[np.isfinite(places).all(axis=1)]
-        if len(places) > 1 and name not in _ENSEMBLE_MEANS:
+        if len(places) > 1 and name not in _ENSEMBLE_MEANS and (every or name in _FOREMOST):
             label = _REFERENCES.get(name, name)
             yield Lines([places], colours.INK, width=1.6, dashed=name != "BEST", hover=label)
             yield Words(

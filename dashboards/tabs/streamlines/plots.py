@@ -90,8 +90,10 @@ class Plot:
             return self.result.lines[self.labels == group]
         return self.result.medians[group : group + 1]
 
-    def legend(self, group: int) -> str:
+    def legend(self, group: int, *, short: bool = False) -> str:
         name, members = Scenarios.name(group), self.members_of(group)
+        if short:
+            return f"{name}: {self.result.sizes[group]:,}"
         if self.is_outlier(group):
             return f"{name}: member{'s' * (len(members) > 1)} {' and '.join(members)}"
         return f"{name}: {self.count(group)}"
