@@ -82,7 +82,7 @@ def select_bandwidth(
 
 
 def _minimum(sigmas: NDArray[Any], scores: NDArray[Any]) -> float:
-    finely = np.linspace(*np.log(sigmas[[0, -1]]), 100 * len(sigmas))
+    finely = np.linspace(math.log(sigmas[0]), math.log(sigmas[-1]), 100 * len(sigmas))
     return math.exp(finely[CubicSpline(np.log(sigmas), scores)(finely).argmin()])
 
 

@@ -24,7 +24,7 @@ def level_crossing_probability(values: NDArray[Any], isovalue: float) -> NDArray
     count = np.zeros([size - 1 for size in values.shape[1:]], np.float32)
     for member in values:
         count += crossed_cells(member, isovalue)
-    return count / len(values)
+    return count / np.float32(len(values))
 
 
 def share_above(values: NDArray[Any], isovalue: float) -> NDArray[np.float32]:

@@ -30,7 +30,9 @@ class Lattice:
         """Check a user's grid: its points an axis, and its first and last coordinate an axis."""
         counts, ends = np.asarray(shape), np.asarray(bounds, float)
         if counts.ndim != 1 or counts.dtype.kind not in "iu" or (counts < 2).any():
-            raise ValueError(f"The shape is {shape}: give a count of 2 or more for each axis.")
+            raise ValueError(
+                f"The shape is {counts.tolist()}: give a count of 2 or more for each axis."
+            )
         if ends.shape != (len(counts), 2):
             raise ValueError(f"The bounds need a (low, high) pair for each of {len(counts)} axes.")
         if not (np.isfinite(ends).all() and (ends[:, 0] < ends[:, 1]).all()):

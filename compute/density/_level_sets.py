@@ -44,7 +44,8 @@ def _contour(values: NDArray[Any], isovalue: float) -> Mesh:
     from contourpy import LineType, contour_generator
 
     generator = contour_generator(z=values, line_type=LineType.ChunkCombinedOffset)
-    (points,), (offsets,) = generator.lines(isovalue)
+    chunks: Any = generator.lines(isovalue)
+    (points,), (offsets,) = chunks
     if points is None or offsets is None:
         return no_mesh(2)
     starts = np.delete(np.arange(len(points)), offsets[1:] - 1)

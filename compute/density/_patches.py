@@ -47,7 +47,7 @@ def in_3d(values: ArrayLike, flat: float) -> NDArray[Any]:
 
 
 def corners_of(
-    surfaces: Surfaces, member: int, origin: ArrayLike, unit: ArrayLike, dtype: type
+    surfaces: Surfaces, member: int, origin: Any, unit: Any, dtype: type
 ) -> NDArray[Any]:
     """A member's elements as ``[element, corner, axis]``, always with three axes."""
     vertices, elements = surfaces.mesh(member)
@@ -68,7 +68,7 @@ def place(
         np.repeat(chosen.astype(np.int32), sizes),
     )
     mean_area = surfaces.areas.sum() / len(surfaces.elements)
-    for member, size, end in zip(chosen, sizes, sizes.cumsum(), strict=True):
+    for member, size, end in zip(chosen.tolist(), sizes, sizes.cumsum(), strict=True):
         corners = corners_of(surfaces, member, lattice.origin, lattice.spacing, np.float32)
         pending.corners[end - size : end] = corners
         pending.area[end - size : end] = surfaces.areas_of(member) / mean_area
@@ -96,7 +96,7 @@ def _halved(patches: Patches, sigma: NDArray[Any]) -> Patches:
     for end in (side, (side + 1) % corners.shape[1]):
         half = corners.copy()
         half[each, end] = middle
-        halves.append(Patches(half, patches.area / 2, patches.member))
+        halves.append(Patches(half, patches.area / np.float32(2), patches.member))
     return _joined(halves)
 
 

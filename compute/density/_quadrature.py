@@ -46,7 +46,7 @@ def gauss_rules() -> NDArray[np.float32]:
 
 
 @arithmetic
-def order_for(length: float, spare: float) -> int:
+def order_for(length: float, spare: Any) -> int:
     """How many nodes integrate a Gaussian over ``length`` bandwidths: one each, and some spare."""
     if length < float32(0.06):
         return 1

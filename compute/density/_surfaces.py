@@ -82,8 +82,11 @@ def _checked(mesh: Mesh, name: str) -> tuple[NDArray[Any], NDArray[Any], NDArray
     try:
         points, faces = mesh
         vertices, count = np.asarray(points, float), len(faces)
-    except (TypeError, ValueError):
-        raise ValueError(f"{name} is not a pair of vertices and faces.") from None
+    except (TypeError, ValueError, KeyError):
+        raise ValueError(
+            f"{name} is not a pair of vertices and faces. Give a list of such pairs, one a member, "
+            "as data_catalog.open_meshes does."
+        ) from None
     if count == 0:
         return None
     if vertices.ndim != 2 or vertices.shape[1] not in (2, 3):

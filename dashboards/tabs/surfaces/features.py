@@ -44,7 +44,7 @@ class Recipe(Protocol):
         """A title and a subtitle."""
 
 
-@cached(disk=False)
+@cached
 def feature_of(recipe: Recipe) -> Feature:
     return recipe.make()
 

@@ -153,6 +153,7 @@ def _title(name: str, wind: Wind, duration: float) -> tuple[str, str]:
     unit = " h" if wind.field.grid.on_globe else ""
     way = f"{wording.number(abs(duration))}{unit} {'forward' if duration > 0 else 'backward'}"
     level = "" if wind.field.level is None else wind.field.levels[wind.field.level]
+    level = "" if level in wind.vector.title else level
     what = ", ".join(filter(None, (wind.vector.title, level)))
     return f"{what}: {name}, {way}", wind.field.subtitle
 
@@ -227,10 +228,13 @@ class Ridges:
 
     def make(self) -> Feature:
         loaded = load(self.wind)
+        if min(len(knots) for knots, _ in loaded.space.knots) < 3:
+            raise ValueError("Ridges need three levels, rows and columns or more. Try the map.")
         seeds, exponents = _exponents(self.wind)
         if not np.isfinite(exponents).any():
             raise ValueError("All particles leave the data in that time. Shorten the duration.")
-        least, meshes = float(np.nanpercentile(exponents, self.percentile)), []
+        least = float(np.nanpercentile(exponents, self.percentile))
+        meshes: list[tuple[Any, Any]] = []
         for member in exponents:
             progress("Finding the ridges", len(meshes) / len(exponents))
             vertices, faces = ridges(member, least)

@@ -108,7 +108,7 @@ def closeness(smoothing: Smoothing, group: Group) -> tuple[NDArray[Any], float]:
     return _closeness(smoothing.recipe, smoothing.sigmas, group.members)
 
 
-@cached(disk=False)
+@cached
 def _closeness(
     recipe: Recipe, sigmas: tuple[float, ...], members: tuple[int, ...]
 ) -> tuple[NDArray[Any], float]:

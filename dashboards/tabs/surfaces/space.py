@@ -32,7 +32,7 @@ class Space:
     @classmethod
     def of_field(cls, field: xr.DataArray) -> Space:
         grid = Grid.of(field)
-        rows, columns = np.arange(grid.shape[0]), np.arange(grid.shape[1] + grid.wraps)
+        rows, columns = (np.arange(n, dtype=float) for n in np.add(grid.shape, (0, grid.wraps)))
         if min(grid.shape) < 2:
             raise ValueError("A surface needs at least two grid points along each axis.")
         if grid.regular:

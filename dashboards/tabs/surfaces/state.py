@@ -121,7 +121,7 @@ class State(TabState):
         super().__init__(shared, **settings)
         # The level is no part of a surface in 3D, so it must not undo the isovalue there.
         self.shared.param.watch(self._start_afresh, ["dataset", "variable"])
-        self.shared.param.watch(lambda _: self.in_3d or self._start_afresh(), "level")
+        self.shared.param.watch(lambda _: None if self.in_3d else self._start_afresh(), "level")
         # A link sets these in the order of their declaration, so it never undoes itself.
         self.param.watch(self._start_afresh, ["feature", "space"])
         self.param.watch(lambda _: self.reset("duration"), "feature")

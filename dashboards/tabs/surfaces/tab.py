@@ -141,7 +141,7 @@ class View(Tab):
         picture: Any = tree.picture
         label, selected = picture.ring.labels[event.new], self.shared.selected
         others = tuple(each for each in selected if each != label)
-        self.shared.selected = others if label in selected else (*selected, label)
+        self.shared.param.update(selected=others if label in selected else (*selected, label))
 
     def _move_seed(self, event: Any) -> None:
         if self.state.source == "stream":
@@ -150,7 +150,7 @@ class View(Tab):
 
     def _drop_box(self) -> None:
         self.state.reset(*EDGES)
-        self.shared.region = None
+        self.shared.param.update(region=None)
 
 
 def _clustering(state: State) -> Clustering:
@@ -199,9 +199,9 @@ def _seed_scale(state: State, axis: int) -> Scale:
     return Scale(space.axes[axis].start, space.axes[axis].end, centre)
 
 
-def _edge_scale(state: State, axis: int, side: int) -> Scale | None:
+def _edge_scale(state: State, axis: int, side: int) -> Scale:
     if not state.in_3d:
-        return None
+        return Scale()
     along = feature_of(recipe_of(state)).space.axes[axis]
     ends = (along.start, along.end)
     return Scale(min(ends), max(ends), ends[side])

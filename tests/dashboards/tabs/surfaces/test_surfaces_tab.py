@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 import xarray as xr
 
+from compute.cache import clear_memory
 from compute.grid import Box
 from dashboards.components.map.picture import Lines, Shading
 from dashboards.components.scene.picture import Mesh, Volume
@@ -91,6 +92,12 @@ def test_clicked_nodes_keep_colours_of_their_own_survive_a_link_and_become_scena
     twin = State(SharedState(balls))
     assert tab_from_query("surfaces", twin, tab_to_query("surfaces", tab.state)) == []
     assert as_scenarios(twin) == as_scenarios(tab.state)
+
+
+def test_a_picture_from_the_disk_cache_is_the_same(balls):
+    first = opened(balls).cards["scene"].picture
+    clear_memory()
+    assert opened(balls).cards["scene"].picture.description == first.description
 
 
 def test_kept_nodes_are_let_go_when_the_tree_changes(balls):
