@@ -13,7 +13,7 @@ from compute.grid import Grid
 from compute.resampling import resample
 from dashboards import colours
 from dashboards.components.caption.picture import Key
-from dashboards.components.map.picture import MapPicture, Marks, Shading, Tint
+from dashboards.components.map.picture import Layer, MapPicture, Marks, Shading, Tint
 
 from .choice import Choice, name_of
 from .classes import EMPTY, Brush, Classes, classes_of
@@ -52,7 +52,7 @@ def map_picture(state: State) -> MapPicture | None:
         Key(", ".join(classes.parts(index, names)), classes.colours[index], "area")
         for index in reversed(classes.present)
     )
-    layers = (*_tints(sample, choice.groups, brush), *marks)
+    layers: tuple[Layer, ...] = (*_tints(sample, choice.groups, brush), *marks)
     return replace(picture, layers=layers, title=f"{field.title}: classes", keys=keys)
 
 
@@ -73,7 +73,7 @@ def _tints(sample: Sample, groups: tuple[Group, ...], brush: Brush) -> tuple[Tin
     classes = classes_of(sample, groups, brush)
     assert classes is not None
     grid, labels = sample.field.grid, classes.labels
-    opacity = classes.rgba[..., 3].astype(np.float32) / 255
+    opacity: Singles = np.divide(classes.rgba[..., 3], 255, dtype=np.float32)
     factor = min(int(np.sqrt(_FINE_POINTS / labels.size)), 16)
     if factor > 1 and (grid.regular or grid.projected_axes):
         grid, rows, columns = _finer(grid, factor)
