@@ -1,4 +1,4 @@
-"""The app on a forecast of operational size: 51 members on 721 × 1440, 20 steps, packed as ECMWF's."""
+"""The app at operational size: 51 members on 721 × 1440, 20 steps, packed as ECMWF's are."""
 
 import tempfile
 import threading
@@ -69,7 +69,8 @@ def write(path: Path) -> list[bytes]:
     heights = simulated(resolution=0.25, members=MEMBERS, extent="global")["gh"].sel(level=500)
     handle = eccodes.codes_grib_new_from_samples("regular_ll_pl_grib2")
     keys = {
-        "productDefinitionTemplateNumber": 1, "shortName": "gh", "level": 500, "Nj": 721, "Ni": 1440,
+        "productDefinitionTemplateNumber": 1, "shortName": "gh", "level": 500,
+        "Nj": 721, "Ni": 1440,
         "latitudeOfFirstGridPointInDegrees": 90, "latitudeOfLastGridPointInDegrees": -90,
         "longitudeOfFirstGridPointInDegrees": 180, "longitudeOfLastGridPointInDegrees": 179.75,
         "jDirectionIncrementInDegrees": 0.25, "iDirectionIncrementInDegrees": 0.25,

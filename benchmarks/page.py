@@ -145,9 +145,10 @@ def _first_map(browser, url: str, *, ours: bool) -> tuple[float, float]:
     visitor = timed_visitor(browser)
     visitor.page.goto(url)
     # Our map may be painted empty first: it has its data once it has its land.
-    titled = "[...(Bokeh.documents[0]?.all_models ?? [])].some((it) => it.name === 'land' && it.data.xs.length)"
+    has_land = """[...(Bokeh.documents[0]?.all_models ?? [])]
+        .some((it) => it.name === "land" && it.data.xs.length)"""
     handle = visitor.page.wait_for_function(
-        f"window.Bokeh && ({titled if ours else 'true'}) && performance.now()", polling=50
+        f"window.Bokeh && ({has_land if ours else 'true'}) && performance.now()", polling=50
     )
     with_data = handle.json_value() / 1000
     visitor.page.wait_for_function(

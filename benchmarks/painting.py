@@ -10,9 +10,11 @@ _CLOCK = """
 window.clock = {input: 0, painted: {}}
 for (const type of ["pointerup", "pointerover", "keydown", "input"])
   addEventListener(type, (event) => (clock.input = event.timeStamp), true)
-const cardOf = (node) => node && ([...(node.classList ?? [])].find((it) => it.startsWith("card-")) ?? cardOf(node.parentNode ?? node.host))
+const named = (node) => [...(node.classList ?? [])].find((it) => it.startsWith("card-"))
+const cardOf = (node) => node && (named(node) ?? cardOf(node.parentNode ?? node.host))
 const waiting = new Set()
-for (const [context, name] of [[CanvasRenderingContext2D, "clearRect"], [WebGL2RenderingContext, "drawArrays"], [WebGL2RenderingContext, "drawElements"]]) {
+const [flat, deep] = [CanvasRenderingContext2D, WebGL2RenderingContext]
+for (const [context, name] of [[flat, "clearRect"], [deep, "drawArrays"], [deep, "drawElements"]]) {
   const draw = context.prototype[name]
   context.prototype[name] = function (...values) {
     const {canvas} = this

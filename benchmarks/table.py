@@ -26,7 +26,8 @@ def _machine() -> str:
     return (
         f"Measured on {named[1] if named else platform.processor()}, {psutil.cpu_count()} logical "
         f"cores on {psutil.cpu_count(logical=False)} physical, "
-        f"{psutil.virtual_memory().total / 2**30:.0f} GB, no GPU, Python {platform.python_version()}."
+        f"{psutil.virtual_memory().total / 2**30:.0f} GB, no GPU, "
+        f"Python {platform.python_version()}."
     )
 
 

@@ -121,7 +121,7 @@ def backend() -> Literal["cpu", "cuda"]:
 
 
 def on_backend(*, cpu: Callable[[], T], cuda: Callable[[], T]) -> T:
-    """Run the launcher of the back end in use. With ``auto``, a full device falls back to the CPU."""
+    """Run the launcher of the back end in use. With ``auto``, a full device yields to the CPU."""
     if backend() == "cpu":
         return cpu()
     try:

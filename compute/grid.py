@@ -175,7 +175,7 @@ class Grid:
         return box.holds(x, y, on_globe=self.on_globe)
 
     def to_places(self, rows: ArrayLike, columns: ArrayLike) -> tuple[Floats, Floats]:
-        """The places at fractional indices. On a grid that wraps, columns may run one past the last."""
+        """The places at fractional indices. Where the grid wraps, columns run one past the last."""
         rows, columns = np.asarray(rows, float), np.asarray(columns, float)
         if self.regular:
             x = self._closed_x
@@ -287,4 +287,6 @@ def _index_on(axis: Floats, values: ArrayLike) -> Floats:
     order = np.argsort(axis)
     low, high = axis[order[0]], axis[order[-1]]
     within = np.abs(np.asarray(values) - (low + high) / 2) <= (high - low) * (0.5 + 1e-7)
-    return np.where(within, np.interp(values, axis[order], order.astype(float)), np.nan)
+    return np.where(
+        within, np.interp(np.asarray(values, float), axis[order], order.astype(float)), np.nan
+    )

@@ -35,7 +35,7 @@ class Layout:
 
 
 class Tab:
-    """A subclass makes its cards and controls in `lay_out`, and says how to read them in ``guide``."""
+    """A subclass makes its cards and controls in `lay_out`, and explains them in ``guide``."""
 
     guide: ClassVar[str] = ""
 
@@ -60,7 +60,7 @@ class Tab:
         return card
 
     def on(self, view: Any, gesture: str, decide: Callable[[Any, Any], dict[str, Any]]) -> None:
-        """Answer a view's gesture off the loop: ``decide(state, gesture's value)`` names new settings.
+        """Answer a view's gesture off the loop: ``decide(state, value)`` names new settings.
 
         They may be the tab's own or shared ones. Where the data gives no answer, nothing changes.
         """
@@ -99,10 +99,16 @@ class Tab:
             margin=0,
             css_classes=["controls"],
             styles={
-                "gap": "9px", "padding": "8px 12px", "overflow": "hidden auto", "scrollbar-width": "thin", "min-height": "0",
-                "border-radius": "10px", "background": "var(--es-surface)", "box-shadow": "0 0 0 1px var(--es-line)",
+                "gap": "9px",
+                "padding": "8px 12px",
+                "overflow": "hidden auto",
+                "scrollbar-width": "thin",
+                "min-height": "0",
+                "border-radius": "10px",
+                "background": "var(--es-surface)",
+                "box-shadow": "0 0 0 1px var(--es-line)",
             },
-        )  # fmt: skip
+        )
         return pn.Row(controls, self.views(), sizing_mode="stretch_both", margin=0, styles=_SHRINKS)
 
     def views(self) -> pn.Row:

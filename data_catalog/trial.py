@@ -1,4 +1,4 @@
-"""`python -m data_catalog.trial FILE...` reads every value of a source, and prints why if it cannot."""
+"""`python -m data_catalog.trial FILE...` reads every value, or prints why it cannot."""
 
 import itertools
 import sys

@@ -23,7 +23,7 @@ def key_of(*parts: Any) -> str:
 
 @functools.cache
 def code_version() -> bytes:
-    """A digest of our source files, and of the versions of the libraries that decode and compute."""
+    """A digest of our source files, and the versions of the libraries that decode and compute."""
     root = Path(__file__).parents[2]
     digest = xxhash.xxh3_128()
     for package in PACKAGES:

@@ -1,4 +1,4 @@
-"""Variable spatial spreading (Zhang et al. 2021): which isovalues are uncertain, where, and when."""
+"""Variable spatial spreading (Zhang et al. 2021): which values are uncertain, where and when."""
 
 from ._curve import SpreadingCurve, curve_of, spreading_curve, value_range
 from ._extremes import ExtremePoints, extreme_points

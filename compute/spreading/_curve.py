@@ -108,7 +108,7 @@ def value_range(values: NDArray[Any]) -> tuple[float, float]:
 def _layers(
     values: NDArray[Any], levels: Floats | None, side: int
 ) -> Iterator[tuple[NDArray[Any], float]]:
-    """2D fields with the depth that each stands for: the field itself, or layers between its levels."""
+    """2D fields, each with the depth that it stands for: the field, or layers between levels."""
     if levels is None or len(levels) == 1:
         yield values.reshape(len(values), *values.shape[-2:]), 1.0
         return

@@ -32,7 +32,7 @@ def count_below(ladder: Any, per_unit: Any, value: Any) -> int:
 def classify(
     low: Any, high: Any, mean: Any, isovalues: Any, edges: Any, per_unit: Any
 ) -> tuple[int, int, int]:
-    """The isovalues [first, stop) between low and high (Eq. 4), and the mean's place among the edges.
+    """The isovalues [first, stop) from low to high (Eq. 4), and the mean's bin.
 
     A masked sample has a mean that is not finite, and gets −1 three times.
     """

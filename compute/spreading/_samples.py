@@ -68,17 +68,21 @@ def sample(
     offsets = (np.arange(side) + 0.5) / side
     cell_rows, cell_columns = max(1, height - 1), max(1, width - (not grid.wraps))
     rows, columns = (
-        (np.arange(count)[:, None] + offsets).ravel() for count in (cell_rows, cell_columns)
+        (np.arange(count * side, dtype=float) + 0.5) / side for count in (cell_rows, cell_columns)
     )
 
     span = isovalues[-1] - isovalues[0]
-    ladders = [part.astype(values.dtype) for part in (offsets, isovalues, _bin_edges(isovalues))]
+    shares, rungs, edges = (
+        part.astype(values.dtype) for part in (offsets, isovalues, _bin_edges(isovalues))
+    )
     per_unit = values.dtype.type((len(isovalues) - 1) / span if span else 0)
     classes = np.empty((3, len(rows), len(columns)), np.int32)
 
     def on_cpu() -> None:
         in_parallel(
-            lambda *part: classify_rows(values, *ladders, per_unit, *part, classes),
+            lambda start, stop: classify_rows(
+                values, shares, rungs, edges, per_unit, start, stop, classes
+            ),
             cell_rows,
             grain=16,
         )
@@ -86,7 +90,7 @@ def sample(
     def on_cuda() -> None:
         from ._cuda import classify_on_device
 
-        classify_on_device(values, *ladders, per_unit, classes)
+        classify_on_device(values, shares, rungs, edges, per_unit, classes)
 
     on_backend(cpu=on_cpu, cuda=on_cuda)
     return Samples(isovalues, classes, _weights(grid, rows, columns), grid, rows, columns)

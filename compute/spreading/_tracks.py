@@ -1,4 +1,4 @@
-"""Extreme points followed through time, by the overlap of the segments between them (section 5.4)."""
+"""Extreme points followed through time, by the overlap of their segments (section 5.4)."""
 
 from __future__ import annotations
 
@@ -64,7 +64,11 @@ def extreme_tracks(
     before: list[Point] = []
     labels: list[int] = []
     for index, step in enumerate(steps):
-        points = [] if step is None else _points(step.curve, alpha, beta)
+        if step is None:
+            before = []
+            continue
+        points = _points(step.curve, alpha, beta)
+        near = beta * float(np.ptp(step.curve.isovalues)) / max(1, len(step.curve.isovalues) - 1)
         inherited: dict[int, int] = {}
         if points and before:
             overlap = _overlap(steps[index - 1], before, step, points)  # type: ignore[arg-type]
@@ -73,7 +77,6 @@ def extreme_tracks(
             tracks[label][1][index] = points[new][0]
         for new, (value, uncertain) in enumerate(points):
             if new not in inherited:
-                near = beta * np.ptp(step.curve.isovalues) / (len(step.curve.isovalues) - 1)  # type: ignore[union-attr]
                 inherited[new] = _resumed(tracks, index, (value, uncertain), near)
                 if inherited[new] == len(tracks):
                     tracks.append((uncertain, {}))

@@ -21,7 +21,7 @@ STYLE = beside(__file__, "element.css")
 
 
 class Element(JSComponent):
-    """Parameters go to the browser. A gesture comes back as a message: its name, then its arguments."""
+    """Parameters go to the browser. A gesture comes back as its name, then its arguments."""
 
     __abstract = True
 

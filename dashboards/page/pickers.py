@@ -81,8 +81,15 @@ class Pickers:
             TimeBar(shared, ready),
             sizing_mode="stretch_width",
             margin=0,
-            styles={"gap": "6px 12px", "padding": "7px 14px", "flex": "none", "flex-wrap": "wrap", "min-width": "0", "border-top": "1px solid var(--es-line)"},
-        )  # fmt: skip
+            styles={
+                "gap": "6px 12px",
+                "padding": "7px 14px",
+                "flex": "none",
+                "flex-wrap": "wrap",
+                "min-width": "0",
+                "border-top": "1px solid var(--es-line)",
+            },
+        )
 
     def show(self, *_events: Any, opening: str | None = None) -> None:
         shared, entries = self._visit.shared, self._visit.entries()

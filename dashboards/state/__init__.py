@@ -1,4 +1,4 @@
-"""What the user has chosen. It imports no Panel, so tests and snapshots drive it with no browser."""
+"""What the user has chosen. It imports no Panel, so tests and snapshots need no browser."""
 
 from .scenarios import Scenarios
 from .settings import Labels, Numbers, Places, Region

@@ -1,4 +1,4 @@
-"""Kinds of setting beyond Param's own. Each checks its value, so that a link cannot ask for more."""
+"""Kinds of setting beyond Param's own. Each checks its value, so a link cannot ask for more."""
 
 import math
 from typing import Any

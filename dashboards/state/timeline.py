@@ -31,7 +31,7 @@ class Timeline:
             leads.dtype.kind == "m" and leads.shape == np.unique(leads).shape == valid.shape
         ):
             leads = None
-        starts = np.unique(data["start"].to_numpy()) if "start" in data.coords else ()
+        starts = np.unique(data["start"].to_numpy()) if "start" in data.coords else np.empty(0)
         return cls(valid, leads, starts[0] if len(starts) == 1 else None)
 
     def __len__(self) -> int:

@@ -22,7 +22,8 @@ _FLAGS = (
 # The Bokeh plot of a card on show.
 _PLOT = """(card) => [...Bokeh.index.all_views()].find((view) => {
     if (view.model.type !== "Plot" || !view.el.checkVisibility()) return false
-    for (let up = view; up; up = up.parent) if (up.el?.classList.contains("card-" + card)) return true
+    for (let up = view; up; up = up.parent)
+        if (up.el?.classList.contains("card-" + card)) return true
 })"""
 
 
@@ -112,9 +113,11 @@ class Visitor:
         """The columns of a source of a card's map or chart: see drawing/columns.py."""
         return self.page.evaluate(
             f"""([card, name]) => {{
-                const {{data}} = ({_PLOT})(card).model.renderers.find((it) => it.data_source.name === name).data_source
-                const plain = (it) => it?.length > 1e5 ? it.length : ArrayBuffer.isView(it) || Array.isArray(it) ? Array.from(it, plain) : it
-                return Object.fromEntries(Object.entries(data).map(([column, values]) => [column, plain(values)]))
+                const {{data}} = ({_PLOT})(card).model.renderers
+                    .find((it) => it.data_source.name === name).data_source
+                const plain = (it) => it?.length > 1e5 ? it.length
+                    : ArrayBuffer.isView(it) || Array.isArray(it) ? Array.from(it, plain) : it
+                return Object.fromEntries(Object.entries(data).map(([key, it]) => [key, plain(it)]))
             }}""",
             [card, source],
         )
@@ -124,7 +127,8 @@ class Visitor:
         return self.page.evaluate(
             f"""([card, x, y]) => {{
                 const view = ({_PLOT})(card), box = view.canvas_view.el.getBoundingClientRect()
-                return [box.left + view.frame.x_scale.compute(x), box.top + view.frame.y_scale.compute(y)]
+                const {{x_scale, y_scale}} = view.frame
+                return [box.left + x_scale.compute(x), box.top + y_scale.compute(y)]
             }}""",
             [card, x, y],
         )

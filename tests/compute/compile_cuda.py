@@ -49,7 +49,8 @@ def main():
             declared = re.search(r"float64|f8", str(signature))
             doubles = 0 if declared else len(re.findall(r"^\s+\w[\w.]*\.f64", ptx, re.MULTILINE))
             print(
-                f"{method}.{kernel.py_func.__name__} spills={sum(map(int, spills))} doubles={doubles}"
+                f"{method}.{kernel.py_func.__name__} "
+                f"spills={sum(map(int, spills))} doubles={doubles}"
             )
 
 

@@ -52,11 +52,24 @@ def test_a_link_leads_to_the_same_link_even_for_tabs_not_yet_shown():
 @pytest.mark.parametrize(
     "bad",
     [
-        "dataset=/etc/passwd", "run=1999-01-01T00:00", "tab=nothing", "variable=<b>", "time=5h", "region=1,2,3",
-        "region=0,9,nan,3", "region=0,9,5,3", "off=999", "scenarios=1;1", "surprise=1", "spreading.surprise=1",
-        "spreading.resolution=1e9", "spreading.alpha=inf", "spreading.beta=1.5", "spreading.isovalues=" + "1," * 50 + "1",
+        "dataset=/etc/passwd",
+        "run=1999-01-01T00:00",
+        "tab=nothing",
+        "variable=<b>",
+        "time=5h",
+        "region=1,2,3",
+        "region=0,9,nan,3",
+        "region=0,9,5,3",
+        "off=999",
+        "scenarios=1;1",
+        "surprise=1",
+        "spreading.surprise=1",
+        "spreading.resolution=1e9",
+        "spreading.alpha=inf",
+        "spreading.beta=1.5",
+        "spreading.isovalues=" + "1," * 50 + "1",
     ],
-)  # fmt: skip
+)
 def test_what_a_link_cannot_ask_is_ignored_with_a_note(bad):
     visit, plain = visit_to(f"selected=7&{bad}"), visit_to("selected=7")
     for each in (visit, plain):

@@ -22,7 +22,7 @@ def holoviews() -> Any:
 
 
 class HoloView(View):
-    """Shows a `HoloPicture` in the page's theme. It holds no stream, so it goes with its visitor."""
+    """Shows a `HoloPicture` in the page's theme. It holds no stream that could leak a page."""
 
     def __init__(self) -> None:
         super().__init__()

@@ -27,7 +27,7 @@ __all__ = [
 
 @dataclass(frozen=True)
 class Axis:
-    """An axis from ``low`` to ``high``, with ticks of its own or the (position, text) ones given."""
+    """An axis from ``low`` to ``high``, with its own ticks or the given (position, text)."""
 
     label: str
     low: float

@@ -1,4 +1,4 @@
-"""A control made from a setting: its kind, label, tooltip and bounds all come from the parameter."""
+"""A control made from a setting: kind, label, tooltip and bounds come from the parameter."""
 
 from __future__ import annotations
 

@@ -35,7 +35,7 @@ class Form:
         *,
         of: param.Parameterized | None = None,
         when: Condition | None = None,
-        scale: Callable[[Any], Scale] | None = None,
+        scale: Callable[[Any], Scale | None] | None = None,
         **spec: Any,
     ) -> Control:
         """The control of a setting of this state, or ``of`` another such as the shared one.
@@ -46,7 +46,7 @@ class Form:
         binding = Binding(self._state if of is None else of, name, **spec)
         if scale is not None:
             self._jobs.follow(
-                self._state, self._only(when, scale), lambda it: it and binding.rescale(it)
+                self._state, self._only(when, scale), lambda it: binding.rescale(it) if it else None
             )
         return self._shown(binding.control, when)
 

@@ -147,15 +147,26 @@ class CanvasView(View):
                 **stroke, line_dash=field("dash"), line_join="round"
             ),
             ("marks", "hovered_marks", "handles"): lambda: models.Scatter(
-                marker=field("marker"), size=field("size"), line_width=1.4,
-                fill_color=field("fill"), fill_alpha=opacity, line_color=field("edge"), line_alpha=opacity,
+                marker=field("marker"),
+                size=field("size"),
+                line_width=1.4,
+                fill_color=field("fill"),
+                fill_alpha=opacity,
+                line_color=field("edge"),
+                line_alpha=opacity,
             ),
             ("words",): lambda: models.Text(
-                text_color=colour, text_font=value(FONT), text_font_size=field("size"), anchor=field("anchor"),
-                x_offset=field("dx"), y_offset=field("dy"), background_fill_alpha=field("backing"),
-                padding=2, border_radius=3,
+                text_color=colour,
+                text_font=value(FONT),
+                text_font_size=field("size"),
+                anchor=field("anchor"),
+                x_offset=field("dx"),
+                y_offset=field("dy"),
+                background_fill_alpha=field("backing"),
+                padding=2,
+                border_radius=3,
             ),
-        }  # fmt: skip
+        }
         makers = {name: make for names, make in glyphs.items() for name in names}
         everything = models.AllIndices()
         self._renderers = {
@@ -188,11 +199,18 @@ class CanvasView(View):
         self._axes, self._grids = [], []
         for dimension, side in enumerate(("below", "left")):
             axis = models.LinearAxis(
-                minor_tick_line_color=None, major_tick_in=0, major_tick_out=3, major_label_standoff=3,
-                major_label_text_font=FONT, major_label_text_font_size="11px", axis_label_standoff=4,
-                axis_label_text_font=FONT, axis_label_text_font_size="11.5px", axis_label_text_font_style="normal",
+                minor_tick_line_color=None,
+                major_tick_in=0,
+                major_tick_out=3,
+                major_label_standoff=3,
+                major_label_text_font=FONT,
+                major_label_text_font_size="11px",
+                axis_label_standoff=4,
+                axis_label_text_font=FONT,
+                axis_label_text_font_size="11.5px",
+                axis_label_text_font_style="normal",
                 major_label_policy=models.NoOverlap(),
-            )  # fmt: skip
+            )
             self._axes.append(axis)
             self._grids.append(models.Grid(axis=axis, dimension=dimension, grid_line_alpha=0.16))
             self.plot.add_layout(axis, side)
@@ -234,9 +252,15 @@ class CanvasView(View):
         for name in {"axes", "shading"} - set(self.unused):
             self.sources[name].js_on_change("data", script)
         for event in (
-            events.Tap, events.MouseMove, events.MouseLeave, events.PanStart, events.Pan,
-            events.PanEnd, events.RangesUpdate, events.SelectionGeometry,
-        ):  # fmt: skip
+            events.Tap,
+            events.MouseMove,
+            events.MouseLeave,
+            events.PanStart,
+            events.Pan,
+            events.PanEnd,
+            events.RangesUpdate,
+            events.SelectionGeometry,
+        ):
             self.plot.js_on_event(event, script)
 
     def _receive(self, tags: list[Any]) -> None:

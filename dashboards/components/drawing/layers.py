@@ -41,7 +41,7 @@ class Lines:
 
 @dataclass(frozen=True, eq=False)
 class Areas:
-    """Filled polygons of (n, 2) points. A row of NaN starts a ring; one that runs the other way is a hole."""
+    """Filled polygons of (n, 2) points. A row of NaN starts a ring; a reversed one is a hole."""
 
     paths: Sequence[NDArray[Any]]
     colour: str | Sequence[str] = INK
@@ -96,7 +96,7 @@ class Cells:
 
 @dataclass(frozen=True, eq=False)
 class Raster:
-    """An image on a chart: (y, x, 4) uint8, bottom row first, within left, right, bottom and top."""
+    """An image on a chart: (y, x, 4) uint8, bottom row first, within left, right, bottom, top."""
 
     rgba: NDArray[np.uint8]
     bounds: tuple[float, float, float, float]

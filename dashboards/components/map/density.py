@@ -25,8 +25,7 @@ def line_counts(
         joined([*paths, np.full((2, 2), np.nan)]), columns=["x", "y"], dtype=float
     )
     canvas = datashader.Canvas(shape[1], shape[0], x_range=bounds[:2], y_range=bounds[2:])
-    counts = canvas.line(points, "x", "y", agg=datashader.count()).to_numpy()
-    return counts
+    return canvas.line(points, "x", "y", agg=datashader.count()).to_numpy()
 
 
 def line_opacity(counts: NDArray[Any], most: float) -> NDArray[np.float32]:
@@ -40,7 +39,7 @@ def line_opacity(counts: NDArray[Any], most: float) -> NDArray[np.float32]:
 def merged(
     layers: Iterable[tuple[str, NDArray[np.float32]]], shape: tuple[int, int]
 ) -> NDArray[np.uint8]:
-    """Layers of (colour, opacity a pixel) as RGBA. Colours mix by opacity, so none hides another."""
+    """Layers of (colour, opacity a pixel) as RGBA. They mix by opacity, so none hides another."""
     sums = np.zeros((4, shape[0] * shape[1]), np.float32)
     clear = np.ones(sums.shape[1], np.float32)
     for colour, opacity in layers:

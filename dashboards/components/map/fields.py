@@ -44,7 +44,7 @@ class Lattice:
 
 @cached(disk=False)
 def shading_columns(shading: Shading, window: Window) -> Columns:
-    """One byte a pixel: fine steps for reading off values, which the palette groups into colours."""
+    """One byte a pixel: fine steps to read values from, which the palette groups into colours."""
     lattice = _lattice(shading.grid, window, _IMAGE_STEP, None)
     shades = _NO_VALUE // shading.steps
     count = shades * shading.steps

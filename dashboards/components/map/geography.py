@@ -29,10 +29,20 @@ def geography(window: Window) -> tuple[Areas, tuple[Lines, ...], Words]:
     detailed = bool(abs(latitudes[1] - latitudes[0]) < _DETAIL_BELOW)
     parallels, meridians = _graticule(box)
     lines = (
-        Lines([fit_path(joined([*parallels.values(), *meridians.values()]), window)], "coast", width=0.5, opacity=0.3),
-        Lines([fit_path(joined(list(outlines("borders", detailed))), window)], "coast", width=0.6, opacity=0.4),
+        Lines(
+            [fit_path(joined([*parallels.values(), *meridians.values()]), window)],
+            "coast",
+            width=0.5,
+            opacity=0.3,
+        ),
+        Lines(
+            [fit_path(joined(list(outlines("borders", detailed))), window)],
+            "coast",
+            width=0.6,
+            opacity=0.4,
+        ),
         Lines([fit_path(coastlines(detailed), window)], "coast", width=0.9, opacity=0.9),
-    )  # fmt: skip
+    )
     if window.projection.kind == "plate":
         # Its axes bring their own graticule.
         return _land(window, box, detailed), lines[1:], Words([], [])
@@ -73,7 +83,7 @@ def _labels(
 
 
 def _land(window: Window, box: Box, detailed: bool) -> Areas:
-    """Rings with their points pushed into the window, which leaves what they fill there unchanged."""
+    """Rings with their points pushed into the window, which changes nothing that they fill there."""
     west, east = (
         (window.left, window.right) if window.projection.kind == "plate" else (box.west, box.east)
     )

@@ -73,7 +73,7 @@ def _fit(points: Any, bounds: Any, tolerance: Any, period: float) -> Any:
 
 @kernel
 def _corners(points: Any, tolerance: Any, period: float) -> Any:
-    """Unwrap in place, and give the indices that Douglas and Peucker keep, and those of the gaps."""
+    """Unwrap in place, and give the indices of the gaps and of the Douglas-Peucker corners."""
     keep = np.zeros(len(points), np.bool_)
     spans = [(0, 0)]
     start = 0

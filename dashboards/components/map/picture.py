@@ -136,7 +136,7 @@ def outline(box: Box, points_a_side: int = 32) -> NDArray[np.float64]:
 
 
 def round_steps(low: float, high: float) -> tuple[float, float, int]:
-    """Round ends that cover a range, and a count of round steps between them that ticks can share."""
+    """Round ends that cover a range, and a count of round steps that ticks can divide."""
     span = high - low if high > low else abs(high) or 1.0
     power = 10 ** np.floor(np.log10(span / 12))
     for step in power * np.array([1, 2, 2.5, 5, 10, 20]):

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import param
 from bokeh import models
 
@@ -19,8 +21,8 @@ from .window import Window
 
 _SMALLEST_BOX = 5  # pixels; a smaller one was a slip of the hand
 _STYLE = """
-.readout { position: absolute; left: 52px; bottom: 28px; z-index: 5; padding: 1px 7px; white-space: pre;
-  border-radius: 4px; font-size: 11.5px; pointer-events: none;
+.readout { position: absolute; left: 52px; bottom: 28px; z-index: 5; padding: 1px 7px;
+  white-space: pre; border-radius: 4px; font-size: 11.5px; pointer-events: none;
   color: var(--es-text); background: var(--es-surface); box-shadow: 0 0 0 1px var(--es-line); }
 .readout:empty { display: none; }
 """
@@ -38,7 +40,12 @@ class MapView(CanvasView):
         pan = models.PanTool(description="Pan")
         zoom = models.WheelZoomTool(zoom_on_axis=False, visible=False)
         self._box_tool = models.BoxSelectTool(renderers=[], description="Draw a region")
-        tools = pan, self._box_tool, zoom, models.ResetTool(description="Whole map")
+        tools: tuple[Any, ...] = (
+            pan,
+            self._box_tool,
+            zoom,
+            models.ResetTool(description="Whole map"),
+        )
         tools += (models.SaveTool(filename="map.png", description="Save as PNG"),)
         borders = {"min_border": 0, "min_border_left": 4, "min_border_top": 2}
         super().__init__(
@@ -80,7 +87,7 @@ class MapView(CanvasView):
         if window.projection.kind != "plane":
             box = Box(*(round(edge, 2) for edge in vars(box).values()))
         if box.width > 0 and box.north > box.south:
-            self._shared.region = box
+            self._shared.param.update(region=box)
 
 
 def _window(scene: Scene) -> Window:

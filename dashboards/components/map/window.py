@@ -1,4 +1,4 @@
-"""The part of the plane that is drawn, and how finely. What is sent depends on this, not on the grid."""
+"""The part of the plane that is drawn, and how finely: this, not the grid, bounds what is sent."""
 
 from __future__ import annotations
 
@@ -66,7 +66,7 @@ class Window:
         return np.array([self.pixel * self.projection.aspect, self.pixel])
 
     def turns(self, west: float, east: float) -> range:
-        """By how many times 360° something from west to east must move to show: only 0 off plate carrée."""
+        """The multiples of 360° that bring a span into view. Only plate carrée has any but 0."""
         if self.projection.kind != "plate":
             return range(1)
         first, last = (

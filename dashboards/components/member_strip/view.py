@@ -1,4 +1,4 @@
-"""Every member as a chip: hover to highlight it, click to select it, right-click to switch it off."""
+"""Every member as a chip: hover highlights it, a click selects it, a right-click switches it off."""
 
 from __future__ import annotations
 
@@ -81,7 +81,7 @@ class MemberStrip(Element):
     def _select_scenario(self, index: int) -> None:
         shared = self._shared
         group = tuple(m for m in shared.scenarios.groups[index] if m not in shared.members_off)
-        shared.selected = () if set(group) == set(shared.selected) else group
+        shared.param.update(selected=() if set(group) == set(shared.selected) else group)
 
     def _switch_off(self, labels: set[str]) -> None:
         shared = self._shared

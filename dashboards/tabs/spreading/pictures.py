@@ -131,7 +131,7 @@ def region_picture(state: State) -> ChartPicture:
     ]
     layers: list[Any] = [_filled(x, heights)]
     for (name, _, _, colour), shifted in zip(_SHIFTS, moved, strict=True):
-        hover = f"The region moved {state.offset} {'cell' if state.offset == 1 else 'cells'} {name.lower()}"
+        hover = f"The region moved {state.offset} {name.lower()}, in cells"
         layers.append(
             Lines(
                 [np.column_stack([x, shifted])], colours.category(colour), hover=hover, label=name
@@ -165,9 +165,8 @@ def _heat_map(state: State, change: np.ndarray, verb: str) -> ChartPicture:
     north, east = np.nonzero(np.isfinite(change)) - np.array([[REACH], [REACH]])
     values = change[np.isfinite(change)]
     hover = [
-        f"{verb} {abs(e)} {'west' if e < 0 else 'east'}, {abs(n)} {'south' if n < 0 else 'north'}\nPeak {100 * value:+.1f} points".replace(
-            "-", "−"
-        )
+        f"{verb} {abs(e)} {'west' if e < 0 else 'east'}, {abs(n)} {'south' if n < 0 else 'north'}\n"
+        f"Peak {'−' if value < 0 else '+'}{100 * abs(value):.1f} points"
         for e, n, value in zip(east, north, values, strict=True)
     ]
     fills = [palette[round(10 + 10 * value / (largest or 1))] for value in values]
@@ -177,7 +176,7 @@ def _heat_map(state: State, change: np.ndarray, verb: str) -> ChartPicture:
         hover=hover,
     )
     edge, ends = REACH + 0.5, (-REACH, 0, REACH)
-    axes = (
+    across, up = (
         Axis("", -edge, edge, tuple(zip(ends, names, strict=True)))
         for names in (("5 W", "0", "5 E"), ("5 S", "0", "5 N"))
     )
@@ -186,7 +185,7 @@ def _heat_map(state: State, change: np.ndarray, verb: str) -> ChartPicture:
         Key(f"+{100 * largest:.1f} points", palette[-1], "area"),
     )
     here = Marks([(0, 0)], ACCENT, marker="square", size=7, hover="The region as it is")
-    return ChartPicture(*axes, [cells, here], title=verb, subtitle="Click to apply", keys=keys)
+    return ChartPicture(across, up, [cells, here], title=verb, subtitle="Click to apply", keys=keys)
 
 
 def _shown(state: State, values: Any) -> Any:

@@ -28,13 +28,18 @@ class State(MapSettings):
         Analyse: the curve, the isovalues and their tracks are the region's own.""",
     )
     alpha = param.Number(
-        0, bounds=(0, 1), step=0.05, label="Discount common values",
-        doc="α: at 1, the spreading is divided by the area that each value covers in the mean field.",
-    )  # fmt: skip
+        0,
+        bounds=(0, 1),
+        step=0.05,
+        label="Discount common values",
+        doc="α: at 1, the spreading is divided by each value's area in the mean field.",
+    )
     beta = param.Integer(
-        5, bounds=(1, 40), label="Smoothing",
+        5,
+        bounds=(1, 40),
+        label="Smoothing",
         doc="β: a point must be the highest, or the lowest, within this many steps of the curve.",
-    )  # fmt: skip
+    )
     resolution = param.Integer(
         256, bounds=(32, 1024), label="Steps of the curve", doc="About this many isovalues."
     )

@@ -87,7 +87,7 @@ class View(Tab):
 
 def _take_suggestion(state: State, place: tuple[float, float]) -> dict[str, Any]:
     on_globe = state.shared.series.grid.on_globe
-    boxes = results.suggestions(state) if state.shared.region is None else ()
+    boxes: tuple[Box, ...] = results.suggestions(state) if state.shared.region is None else ()
     return next(({"region": box} for box in boxes if box.holds(*place, on_globe=on_globe)), {})
 
 
