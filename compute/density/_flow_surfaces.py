@@ -97,7 +97,7 @@ def lyapunov_exponents(
         """From each point to its neighbours along the axes: (..., axis, coordinate)."""
         if flow.grid.on_globe:
             on_sphere = unit_vectors(points[..., 0], points[..., 1])
-            return np.stack(np.gradient(on_sphere, axis=(-3, -2)), axis=-2)
+            return np.stack([np.gradient(on_sphere, axis=n) for n in (-3, -2)], axis=-2)
         return np.stack([np.gradient(points, axis=n) for n in range(flow.coordinates)], axis=-2)
 
     # The mixes of each seed's sides that are of unit length and at right angles; none at a pole.

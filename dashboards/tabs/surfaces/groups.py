@@ -49,7 +49,8 @@ def clear_groups(tree: Hierarchy) -> int:
     """Up to five groups whose joining costs far more than any join inside them, or else one."""
     costs = tree.linkage[::-1, 2][: min(5, tree.leaf_count // 3)]
     jumps = costs[:-1] / np.maximum(costs[1:], 1e-3 * costs[:1] + 1e-300)
-    return int(jumps.argmax()) + 2 if len(jumps) and jumps.max() > _CLEAR else 1
+    clear = max(_CLEAR, 1 + 20 / tree.leaf_count)  # few members part by chance
+    return int(jumps.argmax()) + 2 if len(jumps) and jumps.max() > clear else 1
 
 
 def ends_of(state: State, clustering: Clustering) -> Cut:
