@@ -74,8 +74,9 @@ class Visitor:
         ticket = next(self._serial)
         self.messages = [message for message in self.messages if "settled" not in message]
         self.tell("Header" if self.values("Header") else "Byline", "settled?", ticket)
-        while {"settled": ticket} not in self.messages:
-            await self._receive()
+        async with asyncio.timeout(300):
+            while {"settled": ticket} not in self.messages:
+                await self._receive()
         return self._last_change
 
     def values(self, element: str) -> list[dict[str, Any]]:
@@ -112,7 +113,7 @@ class Visitor:
             self._socket.write_message(json.dumps(part))
 
     async def _read(self) -> Any:
-        part = await asyncio.wait_for(self._socket.read_message(), 300)
+        part = await self._socket.read_message()
         if part is None:
             raise ConnectionError("The server closed the websocket.")
         self.received += len(part)

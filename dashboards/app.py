@@ -22,6 +22,7 @@ from .components.element import beside
 from .page.embed import EmbeddedPage
 from .page.loop import DocumentLoop
 from .page.page import Page, page_styles
+from .server import speedups
 from .visit import Visit
 
 ICON = "data:image/svg+xml," + quote(beside(__file__, "icon.svg").strip())
@@ -49,6 +50,7 @@ def welcome(sources: Sequence[str] = (), *, head_start: bool = True) -> None:
 
     With ``head_start``, work on the first pictures goes on while the browser fetches its scripts.
     """
+    speedups.apply()
     document = pn.state.curdoc
     arguments = list(pn.state.session_args.items())[:_MOST_KEYS]
     query = {key: values[-1].decode(errors="replace") for key, values in arguments if values}

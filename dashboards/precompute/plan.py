@@ -57,7 +57,7 @@ def plan(catalog: Catalog, entry: Entry, wanted: Wanted) -> tuple[list[Task], li
 
 
 def _fields(shared: SharedState, wanted: Wanted) -> Iterator[None]:
-    """Turn the state to each variable and level in turn, as a visitor would from the opening view."""
+    """Turn to each variable and level, as a visitor would from the opening view."""
     if shared.kind != "ensemble":
         yield
         return
@@ -65,7 +65,8 @@ def _fields(shared: SharedState, wanted: Wanted) -> Iterator[None]:
     if unknown := [name for name in wanted.variables if name not in (*known, ALL)]:
         raise ValueError(f"There is no variable {unknown[0]!r}, only {', '.join(known)}.")
     opening = {"variable": shared.variable, "level": shared.level, "time": shared.time}
-    unmet, seen = set(wanted.levels) - {ALL}, []
+    unmet = set(wanted.levels) - {ALL}
+    seen: list[str] = []
     for variable in known if ALL in wanted.variables else wanted.variables or [shared.variable]:
         for setting, value in (*opening.items(), ("variable", variable)):
             setattr(shared, setting, value)

@@ -133,7 +133,7 @@ _joining = threading.Lock()
 
 @functools.lru_cache(1)
 def _join(batch: Batch) -> None:
-    """Turn this process to the command's cache, once it is sure that a server will find the results."""
+    """Turn this process to the command's cache, if a server would find its results there."""
     if key_of() != batch.code:
         raise DataError("A worker has another version of EnsembleScope, or of its libraries.")
     if not batch.marker.exists():

@@ -10,6 +10,7 @@ import os
 import re
 import secrets
 import signal
+import sys
 import threading
 import webbrowser
 from concurrent.futures import ProcessPoolExecutor
@@ -52,6 +53,7 @@ def serve(settings: Settings) -> None:
         import_tabs()  # once, into memory that the processes share
     pn.config.browser_info = False
     bokeh_settings.perform_document_validation = False
+    sys.setswitchinterval(0.001)  # the loop gets the GIL back from a job five times sooner
     memory.freeze_libraries()
 
     parent, warm = os.getpid(), threading.Event()
@@ -100,15 +102,15 @@ def _listening(settings: Settings, login: dict[str, Any], warm: threading.Event)
         place = f"{settings.address}, port {settings.port}"
         raise DataError(f"Cannot listen on {place}: {error.strerror}.") from None
     if settings.prefix:  # without its slash, Panel would look for the login page outside the prefix
-        route = (re.escape(settings.prefix), RedirectHandler, {"url": f"{settings.prefix}/", "permanent": False})  # fmt: skip
-        server._tornado.add_handlers(".*", [route])
+        target = {"url": f"{settings.prefix}/", "permanent": False}
+        server._tornado.add_handlers(".*", [(settings.prefix, RedirectHandler, target)])
     return server
 
 
 def _announce(settings: Settings, *, guarded: bool) -> None:
     print(f"EnsembleScope is at {settings.url}", flush=True)
     if not guarded and not re.fullmatch(r"localhost|127\.[\d.]+|::1", settings.address):
-        _log.warning("Listening on %s with no login: whoever reaches it sees the data.", settings.address)  # fmt: skip
+        _log.warning("There is no login: whoever reaches %s sees the data.", settings.address)
     if settings.show:
         threading.Thread(target=webbrowser.open, args=(settings.url,), daemon=True).start()
 

@@ -1,15 +1,18 @@
 import logging
+import re
 from urllib.parse import parse_qsl
 
 import pytest
 
 from compute.cache import clear_memory
+from dashboards import tabs
 from dashboards.components.controls.view import Control
 from dashboards.page.embed import Byline, EmbeddedPage
 from dashboards.page.header import Header
 from dashboards.page.pickers import TimeBar
 from dashboards.visit import Visit
 from data_catalog.catalog import Catalog
+from tests.browser.driver import ROOT
 from tests.operations.samples import write_forecast
 
 pytestmark = pytest.mark.slow
@@ -97,3 +100,11 @@ def test_a_tab_that_cannot_use_the_data_says_why_and_offers_no_demo(catalog):
 
 def test_data_that_is_not_there_is_named(tmp_path):
     assert "late.grib" in words(embed(Catalog([tmp_path / "late.grib"])))[0]
+
+
+@pytest.mark.parametrize("tab", tabs.TITLES)
+def test_the_manual_lists_each_view_by_the_name_that_portals_use(catalog, tab):
+    manual = (ROOT / "docs" / "deployment.md").read_text(encoding="utf-8")
+    row = re.search(rf"^\| `{tab}` \|(.*)", manual, re.MULTILINE)[1]
+    cards = tabs.view_class(tab)(Visit.from_query(catalog, {}).state_of(tab)).cards
+    assert set(re.findall(r"`(\w+)`", row)) == set(cards)

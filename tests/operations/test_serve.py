@@ -1,6 +1,7 @@
 import base64
 import http.server
 import json
+import re
 import socket
 import subprocess
 import sys
@@ -9,6 +10,7 @@ from urllib.parse import parse_qs, urlencode, urljoin, urlsplit
 
 import psutil
 import pytest
+from bokeh.embed import server_document
 from bokeh.util.token import generate_jwt_token, get_token_payload
 from tornado.httpclient import HTTPClientError
 
@@ -197,7 +199,8 @@ def test_one_oauth_login_holds_for_all_processes_which_restart_and_stop_together
             away = fetch(f"{url}login")
             assert away.headers["Location"].startswith(f"{provider}/AUTHORIZE")
             asked = parse_qs(urlsplit(away.headers["Location"]).query)
-            back = f"{asked['redirect_uri'][0]}?{urlencode({'code': code, 'state': asked['state'][0]})}"
+            answer = urlencode({"code": code, "state": asked["state"][0]})
+            back = f"{asked['redirect_uri'][0]}?{answer}"
             while urlsplit(back).path != "/ens/login":
                 back = urljoin(back, fetch(back).headers["Location"])
             return fetch(back, Cookie=cookies_of(away))
@@ -243,7 +246,7 @@ def test_panel_serve_shows_the_page_and_the_embed_mode(folder):
 
         assert {"Height", "Spreading"} <= set(run(titles(theme="nonsense")))
         assert run(titles(embed="1", view="curve")) == ["Spreading"]
-        script = fetch(f"{server.url}app/autoload.js?bokeh-autoload-element=a&bokeh-app-path=/app&bokeh-absolute-url={server.url}app")  # fmt: skip
+        script = fetch(re.search('"(http.*)"', server_document(f"{server.url}app"))[1])
         assert f'"{server.url}static/extensions/panel/panel.min.js' in script.text
         assert "Traceback" not in server.log
 
