@@ -6,11 +6,13 @@ import datetime as dt
 import os
 import uuid
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import xarray as xr
+from numpy.typing import ArrayLike
 
 from .assembly import assemble
 from .assembly.fields import Findings, listed
@@ -22,7 +24,9 @@ from .hints import Hints
 from .readers import Context, read_file
 from .turning import turn_winds
 
-Source = Location | Iterable[Location] | xr.Dataset | xr.DataArray
+Source = (
+    Location | Iterable[Location] | xr.Dataset | xr.DataArray | np.ndarray | Mapping[str, ArrayLike]
+)
 
 _IN_MEMORY = "The dataset"
 
@@ -45,9 +49,10 @@ def open_ensemble(
 
     Args:
         source: A file, a folder, a glob, a list of these, an `xarray.Dataset`, or ``"demo:NAME"``.
+            Also a NumPy array of (member, [time,] [level,] y, x), or a dict of them by name.
         run: The start to open, such as ``"2024-01-31T12"``; else the newest complete one.
         member_dim, time_dim, level_dim: The dimensions for these, where their names do not tell;
-            in a NumPy file, the numbers of the axes.
+            in NumPy arrays, the numbers of the axes.
         member_pattern: Where a file's path names its member, such as ``"run_{member}/*.nc"``.
         lagged: True makes all starts members of one ensemble; False makes each a run.
         crs: The map projection of x and y where the file states none, such as ``"EPSG:27700"``.
@@ -65,7 +70,10 @@ def open_ensemble(
         None if hint is None else str(hint) for hint in (run, member_dim, time_dim, level_dim)
     )
     hints = Hints(run, member_dim, time_dim, level_dim, member_pattern, lagged, crs, grid_winds)
-    if isinstance(source, list | tuple) and len(source) == 1:
+    first = source[0] if isinstance(source, list | tuple) and source else source
+    if isinstance(first, np.ndarray) and first.dtype.kind not in "OU":  # else it lists paths
+        source = {"values": source}
+    elif isinstance(source, list | tuple) and len(source) == 1:
         source = source[0]
     if isinstance(source, str) and source.startswith("demo:"):
         from .demos import open_demo
@@ -73,6 +81,10 @@ def open_ensemble(
         ensemble = open_demo(source.removeprefix("demo:"), "ensemble")
     elif isinstance(source, xr.Dataset | xr.DataArray):
         ensemble = _open_dataset(source, hints)
+    elif isinstance(source, Ensemble):
+        return source.replace(title=title or source.title, credit=credit or source.credit)
+    elif isinstance(source, Mapping):
+        ensemble = _open_arrays(source, hints)
     else:
         ensemble = _open_files(find_files(source), hints)
     return ensemble.replace(
@@ -92,6 +104,18 @@ def _open_dataset(data: xr.Dataset | xr.DataArray, hints: Hints) -> Ensemble:
         return _ensemble([findings], hints, title, identity=uuid.uuid4().hex)
     except DataError as error:
         raise DataError(f"{_IN_MEMORY}: {error}") from error
+
+
+def _open_arrays(arrays: Mapping[Any, Any], hints: Hints) -> Ensemble:
+    from .readers.numpy_files import read_arrays
+
+    if any(isinstance(array, xr.DataArray) for array in arrays.values()):
+        raise DataError("The arrays: put DataArrays in an xarray.Dataset, which keeps their labels")
+    try:
+        findings = read_arrays(arrays, Path("The arrays"), hints)
+        return _ensemble([findings], hints, "Arrays", identity=uuid.uuid4().hex)
+    except DataError as error:
+        raise DataError(f"The arrays: {error}") from error
 
 
 def _open_files(paths: Sequence[Path], hints: Hints) -> Ensemble:

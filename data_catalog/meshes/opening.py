@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
+import uuid
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from data_catalog import demos
 from data_catalog.errors import DataError
@@ -54,11 +57,17 @@ def mesh_format(path: Path) -> str | None:
 def open_meshes(source: Any, *, title: str | None = None, credit: str | None = None) -> Meshes:
     """Surfaces from VTP, VTK, PLY, STL or OBJ files, one a member, as (vertices, triangles).
 
-    `source` is a file, folder or glob, a list of these, or ``"demo:spheres"``. Polygons are cut
-    into triangles. A file with no surface in it gives a member with empty arrays.
+    `source` is a file, folder or glob, a list of these, ``"demo:spheres"``, or a list of pairs of
+    arrays. Polygons are cut into triangles. A file with no surface in it gives a member with empty
+    arrays.
     """
     if demos.is_demo(source):
         return demos.open_demo(source, "meshes")
+    if is_pairs(source):
+        meshes = [_checked(number, pair) for number, pair in enumerate(source)]
+        return Meshes(
+            meshes, identity=uuid.uuid4().hex, title=title or "Meshes", credit=credit or ""
+        )
     found = find_files(source)
     formats = {path: name for path in found if (name := mesh_format(path))}
     if not formats:
@@ -91,6 +100,26 @@ def open_meshes(source: Any, *, title: str | None = None, credit: str | None = N
         notes=notes,
         skipped=[f"{path.name}: {_NO_MESH}" for path in found if path not in formats],
     )
+
+
+def is_pairs(source: Any) -> bool:
+    """Whether a source is meshes in memory."""
+    first = source[0] if isinstance(source, list | tuple) and source else None
+    return isinstance(first, list | tuple) and len(first) == 2
+
+
+def _checked(number: int, pair: Sequence[Any]) -> Mesh:
+    try:
+        vertices, faces = map(np.asarray, pair)
+        if vertices.size and vertices.shape[1:] != (3,):
+            raise ValueError(f"its vertices must have the shape (n, 3), not {vertices.shape}")
+        if faces.size and (faces.ndim != 2 or np.any(faces % 1)):
+            raise ValueError("its faces must be rows of vertex indices")
+        return triangulate(Polygons(vertices, np.full(len(faces), faces.shape[-1]), faces.ravel()))
+    except (ValueError, TypeError) as error:
+        raise DataError(
+            f"Mesh {number} is not usable as (vertices, triangles): {error}."
+        ) from error
 
 
 def _read(path: Path, name: str) -> tuple[Mesh, tuple[str, ...]]:

@@ -9,7 +9,7 @@ import re
 import struct
 import zipfile
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any
@@ -60,6 +60,37 @@ class _Array:
 
         shape = [self.shape[axis] for axis in order]
         return lazy_variable(name, [dims[axis] for axis in order], shape, self.dtype, read_fields)
+
+
+@dataclass(frozen=True)
+class _Held(_Array):
+    """An array that is in memory already."""
+
+    content: Any = None
+
+    def values(self) -> NDArray[Any]:
+        return self.content
+
+
+def read_arrays(named: Mapping[Any, Any], place: Path, hints: Hints) -> Findings:
+    """Arrays in memory, as in a .npz file. Copied, so that no change outdates a result."""
+    arrays: dict[str, _Array] = {}
+    for name, given in named.items():
+        try:
+            values: Any = np.ma.array(given, copy=True)
+        except ValueError:
+            raise DataError(f"the members of {name} differ in shape") from None
+        if not values.size:
+            raise DataError(f"{name} is empty")
+        if np.ma.is_masked(values) and values.dtype.kind in "fiub":
+            values = values.astype(np.result_type(values.dtype, np.float32)).filled(np.nan)
+        arrays[str(name)] = _Held(
+            place, values.shape, False, values.dtype, 0, "", np.asarray(values)
+        )
+    dataset, notes = _as_dataset(arrays, False, hints)
+    findings = read_dataset(dataset, place, Context(Hints()))
+    findings.notes += notes
+    return findings
 
 
 def read(path: Path, context: Context) -> Findings:
