@@ -46,6 +46,7 @@ def areas_in(grid: Grid, box: Box | None) -> NDArray[np.float64]:
 
 
 def checked_isovalue(isovalue: float) -> float:
-    if np.ndim(isovalue) or not np.isfinite(isovalue):
-        raise ValueError(f"The isovalue must be one finite number, not {isovalue}.")
+    number = np.asarray(isovalue)
+    if number.ndim or number.dtype.kind not in "fiub" or not np.isfinite(number):
+        raise ValueError(f"The isovalue must be one finite number, not {isovalue!r}.")
     return float(isovalue)

@@ -101,7 +101,7 @@ def _aligned(parts: list[xr.DataArray]) -> list[xr.DataArray]:
             raise ValueError(
                 f"The wind's components differ in dimensions: {first.dims} and {other.dims}."
             )
-        for name in {"time", "level"} & first.coords.keys() & other.coords.keys():
+        for name in first.coords.keys() & other.coords.keys() & {"time", "level"}:
             at = first[name].to_numpy(), other[name].to_numpy()
             if not at[0].ndim and not at[1].ndim and at[0] != at[1]:
                 raise ValueError(f"The wind's components differ in {name}: {at[0]} and {at[1]}.")

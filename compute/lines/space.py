@@ -112,7 +112,7 @@ def read_lines(
 
 def _padded(lines: list[ArrayLike]) -> Floats:
     """Lines of different lengths as one array."""
-    parts = [np.ma.asanyarray(line, dtype=float).filled(np.nan) for line in lines]
+    parts: list[Floats] = [np.ma.asanyarray(line, dtype=float).filled(np.nan) for line in lines]
     if any(part.ndim != 2 or part.shape[1] != parts[0].shape[-1] for part in parts):
         raise ValueError("Each line must be (vertex, coordinate), with the same coordinates.")
     padded = np.full((len(parts), max(map(len, parts)), parts[0].shape[1]), np.nan)
