@@ -16,7 +16,7 @@ from data_catalog.units import DisplayUnit
 Map = NDArray[Any]
 
 
-@cached(disk=False)
+@cached
 def member_contours(field: Slice, isovalue: float) -> dict[str, Floats]:
     """Each present member's contour, as places. It is empty for a member that has none."""
     members = field.members()
