@@ -28,7 +28,7 @@ Made by `python -m benchmarks.validation.contours`.
 ## Depths
 
 The 51 members of `demo:ecmwf` at 5800 m, with equal weights, against the package `contour-depth`.
-The tests also hold both depths to brute force with true areas, on global, curvilinear and plane grids.
+Tests also hold the depths to brute force with true areas, on the globe and in the plane.
 
 {depths}
 
@@ -42,8 +42,8 @@ circle and the segments that stand for it.
 
 ## Planted scenarios
 
-`demo:simulated`, 500 hPa height over the whole grid. Its low takes one of three paths, which part at
-+48 h. Each cell gives the adjusted Rand index against the true groups (1 is exact, 0 is chance), and
+`demo:simulated`, 500 hPa height over the whole grid. The three paths of its low part at
++48 h. A cell gives the adjusted Rand index against the true groups (1 is exact, 0 is chance), and
 the number of groups chosen.
 
 {planted}
