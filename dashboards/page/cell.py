@@ -10,7 +10,6 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 import panel as pn
-from bokeh.document.events import DocumentPatchedEvent
 from bokeh.models import UIElement
 from panel.io.model import diff
 from panel.io.notebook import block_comm, patch_inline_stylesheets, send
@@ -36,7 +35,6 @@ class CommLoop:
     def __init__(self, loop: asyncio.AbstractEventLoop) -> None:
         self._loop = loop
         self._waiting: queue.SimpleQueue[Callable[[], None]] = queue.SimpleQueue()
-        self._changes: list[DocumentPatchedEvent] = []
         self._document: Any = None
         self._comm: Any = None
         self._shown = False
@@ -44,7 +42,7 @@ class CommLoop:
     def attach(self, document: Any, comm: Any) -> None:
         self._document, self._comm = document, comm
         document.unhold()
-        document.on_change(self._note)
+        document.hold("collect")  # for good: what is held is what is yet to be sent
 
     def begin(self) -> None:
         """Callbacks wait for this, as the browser drops changes until it has drawn the output."""
@@ -59,7 +57,7 @@ class CommLoop:
 
     def receive(self, patch: Any) -> None:
         """Take a message from the browser. JupyterLab delivers these on threads of their own."""
-        self._soon(self._run, lambda: patch.apply_to_document(self._document, _BROWSER))
+        self._soon(self._run, lambda: self._apply(patch))
 
     def close(self) -> None:
         self._document = None
@@ -68,9 +66,15 @@ class CommLoop:
         with contextlib.suppress(RuntimeError):  # the kernel has stopped
             self._loop.call_soon_threadsafe(*call)
 
-    def _note(self, event: Any) -> None:
-        if isinstance(event, DocumentPatchedEvent) and event.setter != _BROWSER:
-            self._changes.append(event)
+    def _apply(self, patch: Any) -> None:
+        """The hold keeps back the callbacks of the browser's changes, so they are called here."""
+        patch.apply_to_document(self._document, _BROWSER)
+        held = self._document.callbacks._held_events
+        theirs = [event for event in held if event.setter == _BROWSER]
+        held[:] = [event for event in held if event.setter != _BROWSER]
+        for event in theirs:
+            if event.callback_invoker is not None:
+                event.callback_invoker()
 
     def _run(self, gesture: Callable[[], None] | None = None) -> None:
         document = self._document
@@ -79,15 +83,12 @@ class CommLoop:
         with block_comm(), set_resource_mode("inline"):
             if gesture is not None:
                 _call(gesture)
-            document.hold("combine")
             for _ in range(self._waiting.qsize() * self._shown):
                 _call(self._waiting.get())
             for model in list(document.models):  # else a new one takes its styles from a CDN
                 if isinstance(model, UIElement):
                     patch_inline_stylesheets(model)
-            document.unhold()
-        changes, self._changes = self._changes, []
-        if (message := diff(document, binary=False, events=changes)) is not None:
+        if (message := diff(document, binary=False)) is not None:
             send(self._comm, message)
 
 
@@ -124,7 +125,11 @@ class Cell(pn.Column):
         comm_loop = CommLoop(loop)
         page = _UnlinkedPage(visit, comm_loop, query)
         # Containment keeps the notes, which are fixed to the window, inside the output.
-        styles = {"contain": "paint", "border": "1px solid #8884", "border-radius": "8px"}
+        styles = {
+            "contain": "paint inline-size",
+            "border": "1px solid #8884",
+            "border-radius": "8px",
+        }
         parts = page.layout, Handshake(comm_loop.begin)
         super().__init__(
             *parts, height=height, sizing_mode="stretch_width", margin=0, styles=styles

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from compute.backend import kernel
 from compute.grid import Floats
 from dashboards.colours import rgb
 
@@ -40,16 +41,32 @@ def merged(
     layers: Iterable[tuple[str, NDArray[np.float32]]], shape: tuple[int, int]
 ) -> NDArray[np.uint8]:
     """Layers of (colour, opacity a pixel) as RGBA. They mix by opacity, so none hides another."""
-    sums = np.zeros((4, shape[0] * shape[1]), np.float32)
-    clear = np.ones(sums.shape[1], np.float32)
+    pixels = np.zeros((shape[0] * shape[1], 5), np.float32)
     for colour, opacity in layers:
-        pixels = np.flatnonzero(opacity > 0.002)
-        weights = opacity.ravel()[pixels]
-        for total, channel in zip(sums, (*rgb(colour), 1), strict=True):
-            total[pixels] += channel * weights
-        clear[pixels] *= 1 - weights
-    pixels = np.flatnonzero(sums[3])
-    rgba = np.zeros((sums.shape[1], 4), np.uint8)
-    rgba[pixels, :3] = (sums[:3, pixels] / sums[3, pixels]).T
-    rgba[pixels, 3] = 255 * (1 - clear[pixels])
-    return rgba.reshape(*shape, 4)
+        _add(
+            np.ascontiguousarray(opacity, np.float32).ravel(), np.array(rgb(colour), float), pixels
+        )
+    return _finished(pixels).reshape(*shape, 4)
+
+
+@kernel
+def _add(opacity: Any, colour: Any, pixels: Any) -> None:
+    """A pixel holds three weighted sums of colour, the sum of the weights, and its opacity."""
+    for index in range(len(opacity)):
+        if opacity[index] > 0.002:  # NaN is not
+            weight = min(opacity[index], 1.0)
+            for channel in range(3):
+                pixels[index, channel] += weight * colour[channel]
+            pixels[index, 3] += weight
+            pixels[index, 4] += weight * (1 - pixels[index, 4])
+
+
+@kernel
+def _finished(pixels: Any) -> Any:
+    rgba = np.zeros((len(pixels), 4), np.uint8)
+    for index in range(len(pixels)):
+        if pixels[index, 3] > 0:
+            for channel in range(3):
+                rgba[index, channel] = min(pixels[index, channel] / pixels[index, 3], 255)
+            rgba[index, 3] = 255 * pixels[index, 4]
+    return rgba

@@ -86,9 +86,10 @@ def band_outline(band: Band, window: Window) -> Floats:
 def tint_opacity(
     tint: Tint, window: Window, bounds: tuple[float, float, float, float]
 ) -> NDArray[np.float32]:
-    """A tint at the pixels of `raster_shape`."""
-    strength = _lattice(tint.grid, window, _IMAGE_STEP, bounds).read(tint.strength)
-    return np.nan_to_num(strength, copy=False).clip(0, 1) * np.float32(tint.opacity)
+    """A tint at the pixels of `raster_shape`: NaN off its grid."""
+    return _lattice(tint.grid, window, _IMAGE_STEP, bounds).read(
+        np.clip(tint.strength, 0, 1) * tint.opacity
+    )
 
 
 def raster_shape(

@@ -83,7 +83,7 @@ def _labels(
 
 
 def _land(window: Window, box: Box, detailed: bool) -> Areas:
-    """Rings with their points pushed into the window, which changes nothing that they fill there."""
+    """Rings with their points pushed into the window, where they still fill the same."""
     west, east = (
         (window.left, window.right) if window.projection.kind == "plate" else (box.west, box.east)
     )

@@ -1,4 +1,4 @@
-"""Every member as a chip: hover highlights it, a click selects it, a right-click switches it off."""
+"""Each member as a chip: hover highlights it, a click selects it, a right-click switches it off."""
 
 from __future__ import annotations
 

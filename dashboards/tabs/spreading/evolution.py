@@ -64,12 +64,15 @@ def _picture(
     segments, bar = _segments(state, steps, tracks)
     bounds = np.asarray(segments.bounds)
     values = Axis.around(unit.name, bounds[:, 2:], 0.01)
-    followed = isovalues.followed(state) if drawn or state.track else None
+    followed = isovalues.followed(state)
     groups: dict[tuple[str, bool], list[np.ndarray]] = {}
     births, deaths = [], []
     for track in tracks:
         path = np.column_stack([track.steps, np.array(track.isovalues) * unit.scale + unit.offset])
-        colour = colours.category(0) if track == followed else drawn.get(track.at(shared.time))  # type: ignore[arg-type]
+        now = track.at(shared.time)
+        colour = None if now is None else drawn.get(now)
+        if track == followed:
+            colour = colour or ACCENT
         if len(path) == 1:
             path = path + np.array([[-0.3, 0], [0.3, 0]])
         else:
@@ -94,7 +97,7 @@ def _picture(
             )
         )
     left, right = shared.time - 0.5, shared.time + 0.5
-    now = np.array(
+    marker = np.array(
         [
             [left, values.low],
             [left, values.high],
@@ -104,7 +107,7 @@ def _picture(
         ]
     )
     layers += [
-        Lines([now], ACCENT, width=2),
+        Lines([marker], ACCENT, width=2),
         Marks(births, INK, size=6, hover="A track begins", label="Begins"),
         Marks(deaths, INK, size=6, marker="x", hollow=True, hover="A track ends"),
     ]

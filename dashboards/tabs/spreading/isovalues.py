@@ -25,6 +25,8 @@ def drawn(state: State) -> dict[float, str]:
         values = list(state.isovalues)
     else:
         values = sorted(_prominent(results.curve(state), state))
+    if state.by_scenario and state.shared.scenarios:  # colours then mean scenarios, and only those
+        return dict.fromkeys(map(float, values), colours.INK)
     return {float(value): colours.category(index) for index, value in enumerate(values)}
 
 
