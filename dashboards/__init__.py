@@ -1,3 +1,5 @@
-"""Results in, pictures out; clicks in, state out."""
+"""Results in, pictures out; clicks in, state out. `show` loads when it is first used."""
 
-__all__: list[str] = []
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -10,7 +10,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 import panel as pn
-from bokeh.models import UIElement
+from bokeh.models import ImportedStyleSheet, UIElement
 from panel.io.model import diff
 from panel.io.notebook import block_comm, patch_inline_stylesheets, send
 from panel.io.resources import set_resource_mode
@@ -85,11 +85,23 @@ class CommLoop:
                 _call(gesture)
             for _ in range(self._waiting.qsize() * self._shown):
                 _call(self._waiting.get())
-            for model in list(document.models):  # else a new one takes its styles from a CDN
-                if isinstance(model, UIElement):
-                    patch_inline_stylesheets(model)
+            _inline_styles(document)
         if (message := diff(document, binary=False)) is not None:
             send(self._comm, message)
+
+
+def _inline_styles(document: Any) -> None:
+    """Panel does this only for a cell's first models, and leaves later ones to fetch from a CDN."""
+    fetching = [
+        model
+        for model in document.models
+        if isinstance(model, UIElement)
+        and any(isinstance(sheet, ImportedStyleSheet) for sheet in model.stylesheets)
+    ]
+    if fetching:
+        with document.models.freeze():
+            for model in fetching:
+                patch_inline_stylesheets(model)
 
 
 def _call(callback: Callable[[], None]) -> None:

@@ -1,0 +1,3 @@
+from .notebook import show
+
+__all__ = ["show"]
