@@ -115,6 +115,8 @@ def _serve_own_files(document: Any, address: str | None) -> None:
     route = document.session_context.server_context.application_context.url.rstrip("/")
     root = (address or "").rstrip("/").removesuffix(route)
     pn.state.rel_path = root if root or address is None else "/."
+    if root.startswith("/"):  # or Panel would put the prefix before Bokeh's scripts twice
+        pn.state.base_url = f"{root}/"
     document.template_variables.update(app_favicon=ICON, dist_url=get_dist_path(cdn=False))
 
 

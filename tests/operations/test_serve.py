@@ -209,7 +209,7 @@ def test_one_oauth_login_holds_for_all_processes_which_restart_and_stop_together
         assert "The login failed" in refused.text
         assert "//" not in refused.text
         cookie = cookies_of(log_in("good-code"))
-        token = token_in(fetch(url, Cookie=cookie).text)
+        token = token_in(fetch(f"{url}?view=curve", Cookie=cookie).text)
 
         parent = psutil.Process(server.process.pid)
         first = wait_for(lambda: len(found := parent.children()) == 2 and found)
@@ -223,7 +223,7 @@ def test_one_oauth_login_holds_for_all_processes_which_restart_and_stop_together
             await visitor.settle()
             return visitor.captions
 
-        assert "Height" in [caption.get("title") for caption in run(visit())]
+        assert "Spreading" in [caption.get("title") for caption in run(visit())]
         assert "-code" not in server.log
     wait_for(lambda: not any(map(_runs, second)))
 
