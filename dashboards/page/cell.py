@@ -138,7 +138,8 @@ class Cell(pn.Column):
         page = _UnlinkedPage(visit, comm_loop, query)
         # Containment keeps the notes, which are fixed to the window, inside the output.
         styles = {
-            "contain": "paint inline-size",
+            "contain": "paint",
+            "min-width": "0",
             "border": "1px solid #8884",
             "border-radius": "8px",
         }
