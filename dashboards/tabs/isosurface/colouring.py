@@ -25,7 +25,7 @@ def colouring(state: State, surfaces: list[Found]) -> tuple[list[Floats], Colour
     first, kind = surfaces[0], state.colour
     on_map = first.sampling.field.level is not None
     if kind == "auto":
-        kind = "distance" if on_map and len(first.densities.members) > 1 else "variance"
+        kind = "distance" if on_map and first.frame.members > 1 else "variance"
     values = [_values(found, kind) for found in surfaces]
     known = np.concatenate([part[np.isfinite(part)] for part in values])
     least, most = np.percentile(known, [1, 99]) if len(known) else (0.0, 0.0)
@@ -35,7 +35,7 @@ def colouring(state: State, surfaces: list[Found]) -> tuple[list[Floats], Colour
 
     label = "Position ± (edges)"
     if kind == "distance":
-        unit = " (km)" if first.densities.members.grid.on_globe else ""
+        unit = " (km)" if first.frame.grid.on_globe else ""
         label = f"Quartiles within ±{unit if on_map else ' (grid steps)'}"
     low, high, steps = round_steps(0, max(most, 0.01) if kind == "variance" else most)
     scale = ColourScale(colours.ramp(_STOPS, steps), low, high, label)

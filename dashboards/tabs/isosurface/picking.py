@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from compute.cache import cached
 from compute.grid import Floats
 from compute.isosurface import EdgeCrossing, crossing_between
 from dashboards import colours
@@ -13,10 +14,18 @@ from dashboards.components.chart.picture import Areas, Axis, ChartPicture, Lines
 
 from .space import Space
 from .state import State
-from .surfaces import Found, surfaces_of
+from .surfaces import Found, Sampling, densities_of, surfaces_of
 
 END_NAMES = ("P", "Q")
 END_COLOURS = (colours.CATEGORIES[5], colours.CATEGORIES[4])
+
+
+@dataclass(frozen=True)
+class Edge:
+    """A crossing, and for each end the samples behind it with their members' labels."""
+
+    crossing: EdgeCrossing
+    samples: tuple[tuple[Floats, list[str]], ...]
 
 
 @dataclass(frozen=True)
@@ -30,18 +39,16 @@ class Picked:
     @property
     def ends(self) -> Floats:
         """The grid indices of the edge's two ends."""
-        source = self.found.densities.source
-        indices = np.array(np.unravel_index(self.found.surface.ends[self.vertex], source.shape))
+        frame = self.found.frame
+        indices = np.array(np.unravel_index(self.found.surface.ends[self.vertex], frame.shape))
         if indices[-1, 1] < indices[-1, 0]:  # across the seam of the globe
-            indices[-1, 1] = source.shape[-1]
-        return np.column_stack([axis[i] for axis, i in zip(source.axes, indices, strict=True)])
+            indices[-1, 1] = frame.shape[-1]
+        return np.column_stack([axis[i] for axis, i in zip(frame.axes, indices, strict=True)])
 
     @property
-    def crossing(self) -> EdgeCrossing:
+    def edge(self) -> Edge:
         surface = self.found.surface
-        return crossing_between(
-            self.found.densities.at(surface.ends[self.vertex]), surface.isovalue
-        )
+        return _edge(self.found.sampling, surface.isovalue, surface.ends[self.vertex].copy())
 
 
 def picked_of(state: State, surfaces: list[Found]) -> Picked | None:
@@ -63,7 +70,7 @@ def ends_chart(state: State) -> ChartPicture | None:
     if (picked := picked_of(state, surfaces)) is None:
         return None
     found, unit, space = picked.found, state.shared.unit, Space.of(picked.found)
-    isovalue, ends = found.surface.isovalue, found.densities.at(found.surface.ends[picked.vertex])
+    isovalue, ends = found.surface.isovalue, picked.edge.crossing.ends
     reach = ends.bandwidths[:, None]
     axis = Axis.around("", [isovalue, (ends.centres - reach).min(), (ends.centres + reach).max()])
     # Each kernel adds its own points, since a narrow one would fall between even steps.
@@ -88,7 +95,7 @@ def ends_chart(state: State) -> ChartPicture | None:
             masses = zip(shown(places), np.bincount(which, ends.weights[end]), strict=True)
             spikes = [np.array([[x, 0], [x, mass]]) for x, mass in masses]
             layers.append(Lines(spikes, colour, width=3, label=label))
-        samples, members = _samples(picked, end)
+        samples, members = picked.edge.samples[end]
         rug = np.column_stack([shown(samples), np.full(len(samples), -0.05 - 0.06 * end)])
         layers.append(Marks(rug, colour, size=5, opacity=0.6, members=members))
     line = np.array([[shown(isovalue), -0.15], [shown(isovalue), 1.05]])
@@ -106,7 +113,7 @@ def ends_chart(state: State) -> ChartPicture | None:
 def crossing_chart(state: State) -> ChartPicture | None:
     if (picked := picked_of(state, surfaces_of(state))) is None:
         return None
-    crossing, title = picked.crossing, "Where it is crossed"
+    crossing, title = picked.edge.crossing, "Where it is crossed"
     ticks = ((0.0, END_NAMES[0]), (0.25, "¼"), (0.5, "½"), (0.75, "¾"), (1.0, END_NAMES[1]))
     axes = Axis("Along the edge", -0.03, 1.03, ticks), Axis("", -0.1, 1.16, visible=False)
     if crossing.probability == 0:
@@ -137,10 +144,14 @@ def crossing_chart(state: State) -> ChartPicture | None:
     return ChartPicture(*axes, layers, title=title, subtitle=subtitle)
 
 
-def _samples(picked: Picked, end: int) -> tuple[Floats, list[str]]:
-    """The values behind a density, with their members' labels where they are members."""
-    densities, sampling = picked.found.densities, picked.found.sampling
-    point = picked.found.surface.ends[picked.vertex, end]
+@cached
+def _edge(sampling: Sampling, isovalue: float, ends: np.ndarray) -> Edge:
+    crossing = crossing_between(densities_of(sampling).at(ends), isovalue)
+    return Edge(crossing, tuple(_samples(sampling, point) for point in ends))
+
+
+def _samples(sampling: Sampling, point: int) -> tuple[Floats, list[str]]:
+    densities = densities_of(sampling)
     if sampling.model.statistics == "members" and not sampling.of_mean:
         members = densities.members
         values = members.values.reshape(len(members), -1)[:, point].astype(float)

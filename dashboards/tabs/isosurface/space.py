@@ -23,8 +23,8 @@ class Space:
 
     @classmethod
     def of(cls, found: Found) -> Space:
-        members = found.densities.members
-        return cls(found.sampling.field, members.grid, members.levels)
+        frame = found.frame
+        return cls(found.sampling.field, frame.grid, frame.levels)
 
     def places(self, indices: Floats) -> Floats:
         """Rows of (x, y, level), or of (longitude, latitude, level). A contour has a level of 0."""

@@ -11,7 +11,7 @@ import numpy as np
 
 from compute.cache import cached
 from compute.field import Members
-from compute.grid import Box, Grid
+from compute.grid import Box, Floats, Grid
 from compute.isosurface import DensityField, Model, UncertainIsosurface, extract, telling_isovalue
 from dashboards.jobs import progress
 from dashboards.state import Slice, wording
@@ -34,6 +34,17 @@ class Sampling:
 
 
 @dataclass(frozen=True)
+class Frame:
+    """What pictures need to know of the densities' grid, so that a known surface reads no file."""
+
+    grid: Grid
+    levels: Floats | None
+    members: int
+    shape: tuple[int, ...]
+    axes: tuple[Floats, ...]
+
+
+@dataclass(frozen=True)
 class Found:
     """A surface, with how it was made and what to call it."""
 
@@ -42,8 +53,8 @@ class Found:
     name: str
 
     @property
-    def densities(self) -> DensityField:
-        return densities_of(self.sampling)
+    def frame(self) -> Frame:
+        return _frame(self.sampling)
 
 
 def has_depth(state: State) -> bool:
@@ -137,7 +148,7 @@ def why_empty(state: State, found: Found) -> str:
     """Nothing, unless the surface has no vertices."""
     if len(found.surface.vertices):
         return ""
-    isovalue, (low, high) = found.surface.isovalue, found.densities.bounds
+    isovalue, (low, high) = found.surface.isovalue, densities_of(found.sampling).bounds
     if np.isnan(low).all():
         return "There are no values in this region."
     least, most = float(np.nanmin(low)), float(np.nanmax(high))
@@ -209,6 +220,13 @@ def _surface(
     if len(surface.vertices) and np.median(surface.probability) < _BLURRED:
         return extract(densities, isovalue, classify, "median")
     return surface
+
+
+@cached
+def _frame(sampling: Sampling) -> Frame:
+    densities = densities_of(sampling)
+    members, axes = densities.members, tuple(densities.source.axes)
+    return Frame(members.grid, members.levels, len(members), densities.shape, axes)
 
 
 @cached(disk=False)

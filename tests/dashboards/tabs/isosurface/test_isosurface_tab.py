@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from compute import edge_crossing, uncertain_isosurface
+from compute.cache import clear_memory
 from compute.grid import Box
 from dashboards.components.scene.picture import Mesh, Pick
 from dashboards.state import Unusable
@@ -104,6 +105,16 @@ def test_height_opens_on_the_map_with_an_isovalue_that_stays_through_time(opened
     title = tab.cards["map"].picture.title
     assert title.startswith("Geopotential height, 500 hPa: 5")
     assert tab.change(time=3).cards["map"].picture.title == title
+
+
+@pytest.mark.parametrize("space", ["map", "volume"])
+def test_a_view_that_is_on_disk_needs_no_densities(opened, bump, space, caplog):
+    first = opened(bump, space=space).cards["crossing"].picture
+    clear_memory()
+    with caplog.at_level("DEBUG", "ensemblescope.cache"):
+        again = opened(bump, space=space).cards["crossing"].picture
+    assert "tabs.isosurface" not in caplog.text
+    assert np.array_equal(again.layers[0].paths[0], first.layers[0].paths[0])
 
 
 def test_tracks_are_refused_once_with_an_offer(opened):
