@@ -191,7 +191,11 @@ class SharedState(param.Parameterized):
 
 
 def _variable_names(ensemble: Ensemble) -> dict[str, str]:
-    return {f"{name_of(ensemble[name])} ({name})": name for name in ensemble}
+    titles = {name: name_of(ensemble[name]) for name in ensemble}
+    return {
+        name if title.lower() == name.lower() else f"{title} ({name})": name
+        for name, title in titles.items()
+    }
 
 
 def _first_variable(ensemble: Ensemble) -> str:

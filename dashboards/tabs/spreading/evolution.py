@@ -28,7 +28,7 @@ _CLICK_REACH = 0.025  # of the view's height
 def evolution_pictures(state: State) -> Iterator[ChartPicture]:
     """The view with the steps read so far, and at last with all."""
     if len(state.shared.timeline) == 1:
-        raise Unusable("This variable has one time, so there is no evolution to show.")
+        raise Unusable("This variable has only one time.")
     if len(state.shared.series.labels) < 2:
         raise Unusable("This needs an ensemble of at least 2 members.")
     steps: list[Step | None] = []

@@ -72,7 +72,7 @@ def map_picture(state: State) -> MapPicture:
 def curve_picture(state: State) -> ChartPicture:
     shared, curve, drawn = state.shared, results.curve(state), isovalues.drawn(state)
     heights = curve.weighted(state.alpha) * (100 if state.alpha == 0 else 1)
-    x, top = _shown(state, curve.isovalues), 1.14 * float(heights.max()) or 1.0
+    x, top = _shown(state, curve.isovalues), 1.2 * float(heights.max()) or 1.0
     # Beside a weighted curve, which has no unit, the mean field's keeps only its shape.
     mean = curve.mean_field * (100 if state.alpha == 0 else 0.5 * top / curve.mean_field.max())
     layers: list[Any] = [
@@ -83,14 +83,10 @@ def curve_picture(state: State) -> ChartPicture:
     for value, colour in drawn.items():
         at = _shown(state, value)
         layers.append(
-            Lines(
-                [np.array([[at, 0], [at, 0.95 * top]])], colour, width=2.5, hover="Click to remove"
-            )
+            Lines([np.array([[at, 0], [at, top]])], colour, width=2.5, hover="Click to remove")
         )
         layers.append(
-            Words(
-                [(at, 0.95 * top)], wording.number(at), colour, anchor="bottom_center", backed=True
-            )
+            Words([(at, top)], wording.number(at), colour, anchor="top_center", backed=True)
         )
     points = extreme_points(curve, state.alpha, state.beta)
     for name, values, marker in (
