@@ -1,0 +1,172 @@
+"""The app behind the example's nginx, in portals, and on files whose names hold markup."""
+
+import http.server
+import shutil
+import socket
+import subprocess
+import threading
+from urllib.parse import urlencode
+
+import pytest
+from bokeh.embed import server_document
+
+from tests.browser.driver import ROOT, Server, Visitor, free_port
+from tests.operations.samples import markup, wait_for, write_forecast
+
+NGINX = shutil.which("nginx") or shutil.which("nginx", path="/usr/sbin")
+EXAMPLES = ROOT / "examples"
+
+
+@pytest.fixture(scope="module")
+def ports():
+    return {name: free_port() for name in ("nginx", "portal", "stranger")}
+
+
+@pytest.fixture(scope="module")
+def app(browser, ports, tmp_path_factory):
+    """As the head of nginx.conf says, with one more portal and one more dataset."""
+    marked = write_forecast(tmp_path_factory.mktemp("marked"), name=markup)
+    options = ["--prefix", "/ensembles", "--use-xheaders"]
+    for name in ("nginx", "portal"):
+        options += ["--allow-websocket-origin", f"localhost:{ports[name]}"]
+    options += ["--frame-ancestors", f"http://localhost:{ports['portal']}"]
+    with Server(marked, EXAMPLES / "catalog.yaml", *options) as server:
+        server.url += "ensembles/"
+        yield server
+
+
+@pytest.fixture
+def nginx(app, ports, tmp_path):
+    """Runs the example's own file, with nothing but its two ports changed."""
+    if NGINX is None:
+        pytest.skip("nginx is not installed")
+    text = (EXAMPLES / "nginx.conf").read_text()
+    text = text.replace(":8080", f":{ports['nginx']}").replace(":5006", f":{app.port}")
+    (tmp_path / "nginx.conf").write_text(text)
+    shutil.copy(EXAMPLES / "portal.html", tmp_path)
+    # Its workers stay this user, who alone may enter the folder.
+    line = [
+        NGINX,
+        "-p",
+        tmp_path,
+        "-c",
+        "nginx.conf",
+        "-g",
+        f"daemon off; user {tmp_path.owner()};",
+    ]
+    with subprocess.Popen(line) as process:
+        wait_for(lambda: _listens(ports["nginx"]) or process.poll() is not None)
+        yield f"http://localhost:{ports['nginx']}/"
+        process.terminate()
+
+
+def _listens(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
+@pytest.fixture
+def host(ports):
+    """``host(name, body)`` serves a page on another origin than the app's."""
+    servers = []
+
+    def serve(name, body):
+        class Page(http.server.BaseHTTPRequestHandler):
+            def do_GET(self):
+                self.send_response(200)
+                self.send_header("Content-Type", "text/html")
+                self.end_headers()
+                head = '<!DOCTYPE html><title>Host</title><link rel="icon" href="data:,"><body>'
+                self.wfile.write((head + body).encode())
+
+            def log_message(self, *_):
+                pass
+
+        servers.append(http.server.ThreadingHTTPServer(("127.0.0.1", ports[name]), Page))
+        threading.Thread(target=servers[-1].serve_forever, args=(0.02,)).start()
+        return f"http://localhost:{ports[name]}/news?day=1"
+
+    yield serve
+    for server in servers:
+        server.shutdown()
+        server.server_close()
+
+
+@pytest.fixture
+def visitor(browser):
+    visitor = Visitor(browser, (1366, 768))
+    yield visitor
+    visitor.close()
+
+
+def fills(inner, outer):
+    """Whether a card takes the width of its host, and most of its height."""
+    inner, outer = inner.bounding_box(), outer.bounding_box()
+    return all(
+        share < inner[side] / outer[side] <= 1 for side, share in (("width", 0.95), ("height", 0.8))
+    )
+
+
+def test_the_example_portal_works_behind_the_example_nginx(nginx, visitor):
+    page = visitor.open(nginx).page
+    frame = page.frame_locator("iframe")
+    frame.get_by_text("+120 h, valid").first.wait_for()
+    frame.locator(".card-map").get_by_text("+120 h").wait_for()
+    assert fills(frame.locator(".card-map"), page.locator("iframe"))
+    assert fills(visitor.card("map"), page.locator("div.view"))
+    for view in (frame, page):
+        assert view.get_by_text("Simulated data", exact=True).is_visible()
+
+    frame.get_by_role("button", name="Later").click()
+    frame.locator(".card-map").get_by_text("+126 h").wait_for()
+    link = page.get_by_role("link", name="Open in EnsembleScope").evaluate("(it) => it.href")
+    assert link.startswith(f"{nginx}ensembles?")
+    assert (page.url, page.title(), visitor.problems) == (nginx, "Forecast desk", [])
+
+
+def test_server_document_fills_its_box_on_another_origin_and_leaves_the_page_alone(
+    app, host, visitor
+):
+    script = server_document(app.url, arguments={"tab": "scenarios"})
+    url = host("portal", f'<div id="box" style="width: 1200px; height: 640px">{script}</div>')
+    page = visitor.open(url).page
+    before = visitor.card("map").get_by_text("members").first.text_content()
+    visitor.press("Later (right arrow key)")
+    assert visitor.card("map").get_by_text("members").first.text_content() != before
+    assert page.locator("header[data-settled]").bounding_box()["y"] == pytest.approx(614, abs=10)
+    assert page.locator(".injected").count() == 0
+    assert (page.url, page.title(), visitor.problems) == (url, "Host", [])
+
+
+def test_only_a_named_portal_may_frame_the_app(app, host, visitor):
+    body = f'<iframe src="{app.url}?embed=1&view=curve" width="600" height="300"></iframe>'
+    visitor.page.goto(host("portal", body))
+    visitor.page.frame_locator("iframe").locator(".card-curve canvas").first.wait_for()
+    assert visitor.problems == []
+    visitor.page.goto(host("stranger", body))
+    wait_for(lambda: visitor.page.wait_for_timeout(20) or visitor.problems)
+    assert "frame-ancestors" in visitor.problems[0]
+
+
+def test_markup_in_names_attributes_and_links_stays_text(app, visitor):
+    query = {"variable": markup("value"), markup("key"): "1", "scenarios": markup("m0")}
+    query["origin"] = markup("origin")
+    page = visitor.open(f"{app.url}?{urlencode(query)}").page
+
+    def hover_everywhere():
+        for canvas in page.locator(".card:visible .bk-events").all():
+            box = canvas.bounding_box()
+            for share in (0.3, 0.5, 0.7):
+                page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] * share)
+                assert page.locator(".injected").count() == 0
+
+    for place in ("value", "key", "height", "forecast", "m0"):
+        assert page.get_by_text(markup(place)).count(), place
+    visitor.press("Dismiss")
+    for tab in ("Spreading", "Scenarios", "Streamlines", "Surfaces", "Isosurface", "Ranges"):
+        visitor.press(tab, role="tab")
+        hover_everywhere()
+    page.get_by_title("What the dataset holds").click()
+    visitor.settle()
+    assert markup("height") in page.locator("dialog pre").text_content()
+    assert (page.locator(".injected").count(), visitor.problems) == (0, [])
