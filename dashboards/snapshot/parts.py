@@ -149,7 +149,7 @@ def cards_in(items: Sequence[Any]) -> Iterator[Card]:
 
 def _zoom(view: MapView) -> dict[str, Any] | None:
     """The middle and the height of the visitor's view, unless it holds the whole map."""
-    picture, on_screen = view.scene.picture, getattr(view, "on_screen", None)
+    picture, on_screen = view.scene.picture, view.on_screen
     if picture is None or on_screen is None:
         return None
     left, right, bottom, top = on_screen
