@@ -108,7 +108,7 @@ def storm_of(state: State) -> Storm:
     return storm
 
 
-@cached(disk=False)
+@cached
 def _traced(request: Request, seed: Place, copies: int, jitter: float, weight: float) -> Bundle:
     wind = request.wind
     traces = request.flow.lines_from(

@@ -73,16 +73,12 @@ def _layers(state: State, plot: Plot) -> Iterator[Layer]:
 
 def _axes(wind: Wind, points: Floats) -> tuple[Axis, Axis, Axis]:
     assert wind.levels is not None
-    attrs, grid = wind.level_attrs, wind.grid
-    units = str(attrs.get("units", ""))
+    grid = wind.grid
     # The levels that the lines reach, and one more each way.
     levels = np.sort(wind.levels)
     first = max(np.searchsorted(levels, points[:, 2].min() - 1e-9 * np.ptp(levels)) - 1, 0)
     last = min(np.searchsorted(levels, points[:, 2].max(), "right"), len(levels) - 1)
-    low, high = float(levels[first]), float(levels[last])
-    name = str(attrs.get("long_name") or "level").capitalize() + f" ({units})" * bool(units)
-    ends = (high, low) if attrs.get("positive") == "down" else (low, high)
-    z = Axis(name, *ends, "log" if units.endswith("Pa") and low > 0 else "linear")
+    z = Axis.of_levels(levels[first : last + 1], wind.level_attrs)
     if not grid.on_globe:
         box = grid.extent
         return Axis("x", box.west, box.east), Axis("y", box.south, box.north), z

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 import xarray as xr
 
+from compute.cache import clear_memory
 from dashboards.components.map.picture import Band, Lines, Shading
 from dashboards.components.scene.picture import Mesh
 from dashboards.state import Scenarios, SharedState, Unusable
@@ -206,6 +207,13 @@ def test_every_view_works_on_a_cartesian_flow_in_plain_numbers():
     np.testing.assert_allclose(
         plot.result.medians[:, -1], [(17, 2, 1.95), (17, -2, 2.05)], atol=0.2
     )
+
+
+def test_known_lines_come_from_the_disk_without_reading_the_wind(state, monkeypatch):
+    before = travelled(state)
+    clear_memory()
+    monkeypatch.delattr(winds, "_flow")
+    assert travelled(state) == before
 
 
 def test_link_restores_the_settings(state):
