@@ -3,7 +3,7 @@ PORT ?= 5006
 SOURCES ?=
 BIN := .venv/bin
 # Two workers: each browser test brings a server and a Chromium of its own.
-PYTEST := $(BIN)/python -m pytest -n 2 --dist loadgroup
+PYTEST := $(BIN)/python -m pytest -n 2 --dist worksteal
 
 .PHONY: serve test quick lint benchmarks
 

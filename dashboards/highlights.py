@@ -88,7 +88,7 @@ def _highlights(series: Slice, unit: DisplayUnit) -> tuple[Highlight, ...]:
         field = series.at(time=step)
         with contextlib.suppress(ValueError):  # too few members have values then
             widest.append((float(np.nan_to_num(results.spread(field)).max()), step))
-            splits += filter(None, (_split_in(field, box, unit) for box in _regions(field)))
+            splits += filter(None, (_split_in(field, box) for box in _regions(field)))
     if not widest:
         return ()
 
@@ -127,8 +127,9 @@ def _box_round(amounts: NDArray[np.float64], grid: Grid) -> Box:
     return Box(*(float(f"{edge:.7g}") for edge in (west, west + width, south, south + height)))
 
 
-def _split_in(field: Slice, box: Box | None, unit: DisplayUnit) -> _Split | None:
-    isovalue = results.usual_isovalue(field, box, unit)
+def _split_in(field: Slice, box: Box | None) -> _Split | None:
+    # Round in the usual unit, so that the findings do not change with the one on display.
+    isovalue = results.usual_isovalue(field, box, display_units(field.source)[0])
     grouping = contours.find_scenarios(field.members(), isovalue, box=box)
     if (
         grouping.verdict not in ("distinct", "overlapping")

@@ -35,7 +35,7 @@ class TimeBar(Element):
     _stylesheets: ClassVar = [STYLE, beside(__file__, "page.css")]
 
     def __init__(self, shared: SharedState, ready: Callable[[], bool]) -> None:
-        super().__init__(sizing_mode="stretch_width", styles={"flex": "1 1 380px"})
+        super().__init__(sizing_mode="stretch_width", styles={"flex": "1 1 300px"})
         self._shared = shared
         shared.param.watch(self._show_steps, _NEW_TIMES)
         shared.param.watch(lambda _: setattr(self, "index", shared.time), "time")

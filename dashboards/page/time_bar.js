@@ -8,10 +8,16 @@ export function render({ model }) {
   let playing = null;
   let touched = -Infinity;
 
+  // A narrow window keeps the lead alone: the map's heading has the valid time.
+  function name(step) {
+    const [lead, valid = ""] = step.split(/(?=, valid)/);
+    label.replaceChildren(lead, element("span", "valid", valid));
+    label.title = range.ariaValueText = step;
+  }
   function move(index) {
     touched = performance.now();
     range.value = index;
-    label.textContent = range.ariaValueText = model.steps[range.valueAsNumber];
+    name(model.steps[range.valueAsNumber]);
     go(range.valueAsNumber);
   }
   function play(on) {
@@ -46,7 +52,7 @@ export function render({ model }) {
     if (stepper.hidden) play(false);
     range.max = model.steps.length - 1;
     range.value = model.index;
-    label.textContent = range.ariaValueText = model.steps[model.index] ?? "";
+    name(model.steps[model.index] ?? "");
   }
   drawing(model, ["steps", "index"], show);
   return element("div", "time", "", stepper, label);

@@ -23,7 +23,9 @@ def settings_of(tab: Tab) -> list[Entry]:
     entries.append({"heading": "Other settings"})
     listed = {entry.get("label") for entry in entries}
     for key, text in links.tab_to_query("", tab.state).items():
-        if (label := tab.state.param[key.removeprefix(".")].label) not in listed:
+        # A setting with no label of its own is bookkeeping, such as the nodes that are open.
+        label = tab.state.param[key.removeprefix(".")]._label
+        if label and label not in listed:
             entries.append({"label": label, "value": text.replace(",", ", ").replace(";", "; ")})
     entries += [{"heading": "Scenarios"}, *_scenarios(tab.shared), {"heading": ""}]
     return [

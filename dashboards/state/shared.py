@@ -56,6 +56,7 @@ class SharedState(param.Parameterized):
     def __init__(self, dataset: Any = None, source: str = "") -> None:
         super().__init__()
         self._before: Slice | None = None
+        self._chosen_units: dict[tuple[str, ...], str] = {}
         # These run before any other watcher, so that none sees a level of the variable before.
         for names, settle in (
             (["variable"], self._offer_for_variable),
@@ -109,7 +110,10 @@ class SharedState(param.Parameterized):
         if self.kind != "ensemble":
             from .tab import Unusable
 
-            raise Unusable(f"This view needs fields on a grid, and the dataset holds {self.kind}.")
+            home = {"tracks": "Streamlines", "meshes": "Surfaces"}.get(self.kind)
+            raise Unusable(
+                f"This view needs fields, and the dataset holds {self.kind}: see the {home} tab."
+            )
         return Slice(self.dataset, self.variable, without=frozenset(self.members_off))
 
     @property
@@ -161,12 +165,13 @@ class SharedState(param.Parameterized):
             levels = self._before.levels
             level = levels.index(self.level) if self.level in levels else 0
             field = self._before.at(time=self.time, level=level).of(self.variable)
+        if self._before is not None:  # a choice of unit holds for whatever has the same options
+            self._chosen_units[tuple(self.param.unit_name.objects)] = self.unit_name
         self._before = field
+        units = [unit.name for unit in display_units(field.source)]
         with param.parameterized.batch_call_watchers(self):
             self._offer("level", list(field.levels), field.levels[field.level or 0])
-            self._offer(
-                "unit_name", [unit.name for unit in display_units(field.source)], self.unit_name
-            )
+            self._offer("unit_name", units, self._chosen_units.get(tuple(units)))
             self._offer_times(len(field.timeline), field.time)
 
     def _offer_for_storm(self) -> None:

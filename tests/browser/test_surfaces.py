@@ -53,5 +53,5 @@ def test_hovering_keeping_and_editing_the_opacity_change_the_pixels(visit):
     visitor.press("Opacity")
     assert tinted(pixels(visitor), colours.category(1)) < orange / 10
 
-    visitor.press("Make these the scenarios")
+    visitor.press("Use as scenarios")
     assert "scenarios" in visitor.link()

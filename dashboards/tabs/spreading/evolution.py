@@ -91,7 +91,7 @@ def _picture(
             Lines(
                 paths,
                 colour or (INK if uncertain else MUTED),
-                dashed=not (uncertain or colour),
+                dashed=not uncertain,
                 hover=hover,
                 **style,
             )
@@ -149,4 +149,4 @@ def _segments(
     palette = colours.ramp(colours.backdrop(state.shared.dark), count)
     fills = [palette[min(count - 1, int(share / top * count))] for share in shares]
     ticks = tuple(wording.number(tick) for tick in (0, top / 2, top))
-    return Cells(bounds, fills, hover=hover), ColourBar("Area in doubt (%)", palette, ticks)
+    return Cells(bounds, fills, hover=hover), ColourBar("Mean % of area", palette, ticks)

@@ -29,8 +29,9 @@ from data_catalog.errors import DataError
 from . import isovalues, results
 from .state import State
 
+_SLIGHT = 0.005  # of the area: a heat map whose changes are all smaller stays pale
 # The name of each shift, its cells east and north, and its colour.
-_SHIFTS = (("West", -1, 0, 2), ("East", 1, 0, 1), ("North", 0, 1, 3), ("South", 0, -1, 4))
+_SHIFTS = (("West", -1, 0, 7), ("East", 1, 0, 6), ("North", 0, 1, 5), ("South", 0, -1, 4))
 
 
 def map_picture(state: State) -> MapPicture:
@@ -77,7 +78,7 @@ def curve_picture(state: State) -> ChartPicture:
     mean = curve.mean_field * (100 if state.alpha == 0 else 0.5 * top / curve.mean_field.max())
     layers: list[Any] = [
         _filled(x, heights),
-        Lines([np.column_stack([x, heights])], INK, width=1.5, label="Members"),
+        Lines([np.column_stack([x, heights])], INK, width=1.5, hover="The members"),
         Lines([np.column_stack([x, mean])], MUTED, dashed=True, label="Mean field"),
     ]
     for value, colour in drawn.items():
@@ -111,10 +112,10 @@ def curve_picture(state: State) -> ChartPicture:
         )
     return ChartPicture(
         _value_axis(state, x, heights),
-        Axis("Area in doubt (%)" if state.alpha == 0 else "Weighted spreading", 0, top),
+        Axis("% of area" if state.alpha == 0 else "Weighted", 0, top),
         layers,
         title="Spreading" if state.mode == "selection" else "Spreading in the region",
-        subtitle="Click to add or remove an isovalue",
+        subtitle="Click to pick values",
     )
 
 
@@ -133,13 +134,11 @@ def region_picture(state: State) -> ChartPicture:
                 [np.column_stack([x, shifted])], colours.category(colour), hover=hover, label=name
             )
         )
-    layers.append(
-        Lines([np.column_stack([x, heights])], INK, width=2, hover="The region", label="As it is")
-    )
+    layers.append(Lines([np.column_stack([x, heights])], INK, width=2, hover="The region"))
     highest = np.fmax.reduce([heights, *moved])
     return ChartPicture(
         _value_axis(state, x, highest),
-        Axis("Area in doubt (%)", 0, 1.06 * float(highest.max()) or 1.0),
+        Axis("% of area", 0, 1.06 * float(highest.max()) or 1.0),
         layers,
         title="Suggested region 1" if shared.region is None else "Your region",
         subtitle=wording.region(results.region(state), on_globe=shared.series.grid.on_globe),
@@ -156,16 +155,16 @@ def extend_picture(state: State) -> ChartPicture:
 
 def _heat_map(state: State, change: np.ndarray, verb: str) -> ChartPicture:
     """The change of the region's peak, coloured as a share of the largest change (Eq. 7)."""
-    largest = float(np.nanmax(np.abs(change)))
+    largest = max(float(np.nanmax(np.abs(change))), _SLIGHT)
     palette = colours.ramp(colours.differences(state.shared.dark), 21)
     north, east = np.nonzero(np.isfinite(change)) - np.array([[REACH], [REACH]])
     values = change[np.isfinite(change)]
     hover = [
         f"{verb} {abs(e)} {'west' if e < 0 else 'east'}, {abs(n)} {'south' if n < 0 else 'north'}\n"
-        f"Peak {'−' if value < 0 else '+'}{100 * abs(value):.1f} points"
+        f"Peak {'−' if value < 0 else '+'}{100 * abs(value):.1f}% of the area. Click to apply"
         for e, n, value in zip(east, north, values, strict=True)
     ]
-    fills = [palette[round(10 + 10 * value / (largest or 1))] for value in values]
+    fills = [palette[round(10 + 10 * value / largest)] for value in values]
     cells = Cells(
         np.column_stack([east, east, north, north]) + np.array([-0.47, 0.47] * 2),
         fills,
@@ -174,14 +173,14 @@ def _heat_map(state: State, change: np.ndarray, verb: str) -> ChartPicture:
     edge, ends = REACH + 0.5, (-REACH, 0, REACH)
     across, up = (
         Axis("", -edge, edge, tuple(zip(ends, names, strict=True)))
-        for names in (("5 W", "0", "5 E"), ("5 S", "0", "5 N"))
+        for names in (("West", "", "East"), ("S", "", "N"))
     )
     keys = (
-        Key(f"−{100 * largest:.1f}", palette[0], "area"),
-        Key(f"+{100 * largest:.1f} points", palette[-1], "area"),
+        Key(f"−{100 * largest:.2g}", palette[0], "area"),
+        Key(f"+{100 * largest:.2g}%", palette[-1], "area"),
     )
     here = Marks([(0, 0)], ACCENT, marker="square", size=7, hover="The region as it is")
-    return ChartPicture(across, up, [cells, here], title=verb, subtitle="Click to apply", keys=keys)
+    return ChartPicture(across, up, [cells, here], title=verb, subtitle="±5 cells", keys=keys)
 
 
 def _shown(state: State, values: Any) -> Any:

@@ -68,9 +68,9 @@ class State(TabState):
     focus = Region(None, precedence=-1, doc="Holds the map still once a seed has been moved.")
 
     grouping = param.Selector(
-        objects={"Own clusters": "clusters", "Scenarios": "scenarios"},
+        objects={"Scenarios": "scenarios", "Own clusters": "clusters"},
         label="Group by",
-        doc="Cluster these lines, or show the scenarios that all tabs share.",
+        doc="Show the scenarios that all tabs share, where there are any, or cluster these lines.",
     )
     clusters = param.Integer(
         None,
@@ -123,6 +123,7 @@ class State(TabState):
         self.param.update(settings)
         shared.param.watch(self._follow_dataset, "dataset")
         shared.param.watch(self._follow_variable, "variable")
+        shared.param.watch(lambda *_: self.reset("grouping"), "scenarios")
         shared.param.watch(lambda *_: self.reset("focus"), ["start", "model", "region"])
 
     @property

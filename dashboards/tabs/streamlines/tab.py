@@ -169,6 +169,7 @@ class View(Tab):
 
     def _share(self, scenarios: Scenarios) -> None:
         self.shared.scenarios = scenarios
+        self.state.grouping = "clusters"  # the same groups, and their controls stay at hand
 
     def _brush(self, event: Any) -> None:
         if (picture := self.cards["components"].picture) is not None:

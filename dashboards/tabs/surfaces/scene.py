@@ -78,11 +78,18 @@ def scene_picture(state: State) -> ScenePicture | None:
 
     selected = [n for n, label in enumerate(feature.labels) if label in state.shared.selected]
     if selected and state.previewed is None:
+        colour_of = state.shared.scenarios.colour_of
         opacity = 2 * _faint(len(selected)) if len(selected) > 1 else 0.6
         layers += [
-            _member(recipe, m, theme.muted, opacity, None) for m in selected[:_MOST_SURFACES]
+            _member(recipe, m, colour_of(feature.labels[m], theme.muted), opacity, None)
+            for m in selected[:_MOST_SURFACES]
         ]
-        legend.append((f"Selected: {wording.members(len(selected))}", theme.muted))
+        legend.append(
+            (
+                f"Selected: {wording.members(len(selected))}",
+                colour_of(feature.labels[selected[0]], theme.muted),
+            )
+        )
     for box in boxes_of(state, space):
         layers.append(Lines(space.in_scene(_edges(box)), theme.accent, label="Compared in here"))
     if isinstance(recipe, StreamSurfaces):

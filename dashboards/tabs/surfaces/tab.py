@@ -95,7 +95,7 @@ class View(Tab):
             form.control("bandwidth", scale=_bandwidth_scale),
             form.control("groups", scale=_groups_scale),
             form.button(
-                "Make these the scenarios",
+                "Use as scenarios",
                 partial(setattr, self.shared, "scenarios"),
                 work=as_scenarios,
                 when=lambda state: state.shared.kind != "tracks",

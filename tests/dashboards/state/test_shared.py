@@ -30,6 +30,14 @@ def test_the_time_and_the_members_outlive_a_change_of_variable(small):
     np.testing.assert_array_equal(shared.field.members().values, small["t2m"][[0, 2, 3], 2])
 
 
+def test_a_chosen_unit_comes_back_with_its_variable(small):
+    shared = SharedState(small)
+    shared.unit_name = "gpm"
+    shared.variable = "t2m"
+    shared.variable = "gh"
+    assert shared.text(5520) == "5520 gpm"
+
+
 def test_another_variable_takes_its_own_time_nearest_to_the_one_on_view(shared_data):
     shared = SharedState(open_ensemble(shared_data / "forecasts/ens_storm.grib"))
     valid = shared.timeline.valid[shared.time]
