@@ -29,6 +29,7 @@ NAMES = {
     "operational": "Operational size",
     "page": "In the browser",
     "load": "Many visitors",
+    "sizing": "Sizing",
 }
 RESULTS = Path(__file__).with_name("results")
 
