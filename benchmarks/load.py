@@ -47,6 +47,7 @@ def _on_a_server(cache: str, processes: int, *measures: Any) -> Iterator[Row]:
 async def _crowd(server: Server) -> list[Row]:
     first = await _arrive(server, 0)
     await _step_through(first, len(STEPS), (0, 0))  # fills the cache
+    await _at_rest(server)
     cpu, received = _cpu(server), first.received
     alone = await _step_through(first, 30, (0.1, 0.1))
     cpu, received = (_cpu(server) - cpu) / 30, (first.received - received) / 30
@@ -82,6 +83,7 @@ async def _crowd(server: Server) -> list[Row]:
 async def _long_job(server: Server) -> list[Row]:
     """One visitor asks for what is in no cache, while another steps through what is."""
     quick, slow = await _arrive(server, 0), Visitor(server.url)
+    await _at_rest(server)
     alone = await _step_through(quick, 10, (0.1, 0.1))
     job = asyncio.ensure_future(slow.open(**LINK | {"tab": "surfaces", "variable": "wind_speed"}))
     beside = []
@@ -133,6 +135,14 @@ async def _growth(server: Server) -> list[Row]:
             note=f"{_cpu(server) - cpu:.2f} s of CPU and {visitor.received / 1e6:.1f} MB.",
         ),
     ]
+
+
+async def _at_rest(server: Server) -> None:
+    """Work in the background would slow the lone visitor, and so flatter the crowd."""
+    before = 0.0
+    while (now := _cpu(server)) - before > 0.05:
+        before = now
+        await asyncio.sleep(1)
 
 
 async def _arrive(server: Server, number: int) -> Visitor:

@@ -23,6 +23,7 @@ from .page.embed import EmbeddedPage
 from .page.loop import DocumentLoop
 from .page.page import Page, page_styles
 from .server import speedups
+from .server.delivery import deliver_every_message
 from .visit import Visit
 
 ICON = "data:image/svg+xml," + quote(beside(__file__, "icon.svg").strip())
@@ -51,6 +52,7 @@ def welcome(sources: Sequence[str] = (), *, head_start: bool = True) -> None:
     With ``head_start``, work on the first pictures goes on while the browser fetches its scripts.
     """
     speedups.apply()
+    deliver_every_message()
     document = pn.state.curdoc
     arguments = list(pn.state.session_args.items())[:_MOST_KEYS]
     query = {key: values[-1].decode(errors="replace") for key, values in arguments if values}
