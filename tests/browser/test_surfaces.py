@@ -43,6 +43,9 @@ def test_hovering_keeping_and_editing_the_opacity_change_the_pixels(visit):
     assert 1000 < blue < orange
     assert tinted(image, green) < 100
 
+    page.get_by_label("Slice", exact=True).select_option("No slice")  # a slice is always opaque
+    orange = tinted(pixels(visitor), colours.category(1))
+    assert orange > 10_000
     visitor.press("Opacity")
     for point in page.locator(".opacity circle").all():
         point.hover()
