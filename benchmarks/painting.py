@@ -14,7 +14,7 @@ const named = (node) => [...(node.classList ?? [])].find((it) => it.startsWith("
 const cardOf = (node) => node && (named(node) ?? cardOf(node.parentNode ?? node.host))
 const waiting = new Set()
 const [flat, deep] = [CanvasRenderingContext2D, WebGL2RenderingContext]
-for (const [context, name] of [[flat, "clearRect"], [deep, "drawArrays"], [deep, "drawElements"]]) {
+for (const [context, name] of [[flat, "clearRect"], [flat, "drawImage"], [deep, "drawArrays"]]) {
   const draw = context.prototype[name]
   context.prototype[name] = function (...values) {
     const {canvas} = this

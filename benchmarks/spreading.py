@@ -37,7 +37,7 @@ def run() -> Iterable[Row]:
         ours,
         "the definition in NumPy",
         seconds(
-            lambda: plain_curve(values, isovalues, field.latitude.values, wraps=True),
+            lambda: plain_curve(values, isovalues, field.latitude.values, wraps=True, side=1),
             repeat=2,
             warm=False,
         ),

@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 
 from ..grid import Floats, Grid
 
+_WIDE_GAP = 20  # rows
+
 
 def contour_places(values: NDArray, grid: Grid, isovalue: float) -> Floats:
     """The contour of a 2D field as (n, 2) places. On a grid that wraps it has no seam.
@@ -27,9 +29,23 @@ def contour_indices(values: NDArray, grid: Grid, isovalue: float) -> tuple[Float
     crossed = np.flatnonzero((above[1:] | above[:-1]) & (below[1:] | below[:-1]))
     if not len(crossed):
         return np.empty(0), np.empty(0)
-    strip = values[crossed[0] : crossed[-1] + 2]
+    # A band in each hemisphere is usual, so strips are traced apart where a wide gap lies between.
+    strips = np.split(crossed, np.flatnonzero(np.diff(crossed) > _WIDE_GAP) + 1)
+    gap = np.full((1, 2), np.nan)
+    paths = [
+        path
+        for rows in strips
+        if len(path := _trace(values, rows[0], rows[-1] + 2, grid, isovalue))
+    ]
+    pieces = [piece for path in paths for piece in (gap, path)][1:]
+    columns, rows = np.concatenate([np.empty((0, 2)), *pieces]).T
+    return rows, columns
+
+
+def _trace(values: NDArray, first: int, stop: int, grid: Grid, isovalue: float) -> Floats:
+    """The (column, row) vertices in some rows."""
+    strip = values[first:stop]
     if grid.wraps:
         strip = np.concatenate([strip, strip[:, :1]], axis=1)
     path = contourpy.contour_generator(z=strip, line_type="ChunkCombinedNan").lines(isovalue)[0][0]
-    columns, rows = np.reshape([] if path is None else path, (-1, 2)).T
-    return rows + crossed[0], columns
+    return np.reshape([] if path is None else path, (-1, 2)) + np.array([0.0, first])

@@ -50,7 +50,7 @@ def spreading_curve(
 
     A peak marks a value whose contours are far apart (Zhang et al. 2021, Eq. 3). The field may be
     1D, 2D or 3D. By default 256 isovalues span its values, and each cell is sampled at 2 × 2
-    points, or at its centre on grids of 300,000 points and more. Masked cells have no weight.
+    points, or at its centre on grids of 200,000 points and more. Masked cells have no weight.
 
     >>> field = np.stack([np.zeros((2, 2)), np.ones((2, 2))])
     >>> spreading_curve(field, [0.5, 2.0]).spreading

@@ -7,28 +7,28 @@ import numpy as np
 from compute.backend import arithmetic, kernel
 
 
-@arithmetic
+@arithmetic(fastmath=False)
 def blend(start: Any, end: Any, share: Any) -> Any:
     """Linear interpolation, in the form that is exact where both ends are equal."""
     return start + (end - start) * share
 
 
-@arithmetic
+@arithmetic(forceinline=True)
 def count_below(ladder: Any, per_unit: Any, value: Any) -> int:
-    """How many rungs of a sorted ladder are below a finite value.
+    """How many rungs of a sorted ladder are below a value. The ladder ends in −∞ and +∞.
 
     ``per_unit`` rungs to a unit is a first guess, which is right at once for even steps.
     """
-    guess = (value - ladder[0]) * per_unit
-    count = min(int(guess) + 1, len(ladder)) if 0 < guess < np.float32(1e9) else 0
-    while count > 0 and ladder[count - 1] >= value:
-        count -= 1
-    while count < len(ladder) and ladder[count] < value:
-        count += 1
-    return count
+    last = np.float32(len(ladder) - 2)
+    count = np.uint32(max(np.float32(0), min((value - ladder[1]) * per_unit + np.float32(1), last)))
+    while ladder[count] >= value:
+        count = np.uint32(count - 1)
+    while ladder[np.uint32(count + 1)] < value:
+        count = np.uint32(count + 1)
+    return int(count)
 
 
-@arithmetic
+@arithmetic(forceinline=True)
 def classify(
     low: Any, high: Any, mean: Any, isovalues: Any, edges: Any, per_unit: Any
 ) -> tuple[int, int, int]:
@@ -36,60 +36,74 @@ def classify(
 
     A masked sample has a mean that is not finite, and gets −1 three times.
     """
-    if mean - mean != 0:
-        return -1, -1, -1
-    stop = count_below(isovalues, per_unit, high)
-    while stop < len(isovalues) and isovalues[stop] == high:
-        stop += 1
-    return count_below(isovalues, per_unit, low), stop, count_below(edges, per_unit, mean)
+    first = stop = place = -1
+    if mean - mean == 0:
+        first, stop = count_below(isovalues, per_unit, low), count_below(isovalues, per_unit, high)
+        while isovalues[stop + 1] == high:
+            stop += 1
+        place = count_below(edges, per_unit, mean)
+    return first, stop, place
 
 
-@kernel
+# Told of no NaN, this becomes vector minima and maxima. A masked sample's range is never used.
+@kernel(_nrt=False, fastmath={"nnan", "nsz"})
+def _widen(left: Any, right: Any, across: Any, low: Any, high: Any, spare: Any) -> None:
+    for column in range(len(low)):
+        value = blend(left[column], right[column], across)
+        least, most = low[column], high[column]
+        # Without a store here, LLVM writes the minimum by a masked store, which is slow on AMD.
+        spare[column] = value
+        low[column], high[column] = min(value, least), max(value, most)
+
+
+@kernel(_nrt=False)  # counting references to arrays took longer than the arithmetic
 def classify_rows(
     values: Any,
     offsets: Any,
-    isovalues: Any,
-    edges: Any,
+    ladders: Any,
     per_unit: Any,
     start: int,
     stop: int,
+    scratch: Any,
     classes: Any,
 ) -> None:
     """Fill ``classes[3, sample row, sample column]`` for some rows of cells.
 
     Members are the outer loop and columns the inner one, so the inner loops vectorise.
+    ``scratch`` has 4 + 2 × offsets rows, each one longer than the field's.
     """
     members, height, width = values.shape
     side = len(offsets)
     cells = classes.shape[2] // side
-    line, means = np.empty(width + 1, values.dtype), np.empty(width + 1, values.dtype)
-    low, high = np.empty((side, cells), values.dtype), np.empty((side, cells), values.dtype)
+    first, line, means = scratch[0], scratch[1], scratch[2]
+    low, high, next_along = scratch[3 : 3 + side], scratch[3 + side : -1], scratch[1, 1:]
+    isovalues, edges = ladders
     for row in range(start * side, stop * side):
         top, down = row // side, offsets[row % side]
         bottom = min(top + 1, height - 1)
         # Summing differences from the first member keeps the digits that single precision has.
-        first = blend(values[0, top], values[0, bottom], down)
-        means[:], low[:], high[:] = 0, np.inf, -np.inf
+        for column in range(width):
+            first[column] = blend(values[0, top, column], values[0, bottom, column], down)
+            means[column] = 0
+            for k in range(side):
+                low[k, column], high[k, column] = np.inf, -np.inf
         for member in range(members):
             upper, lower = values[member, top], values[member, bottom]
             for column in range(width):
-                line[column] = blend(upper[column], lower[column], down)
-                means[column] += line[column] - first[column]
+                value = blend(upper[column], lower[column], down)
+                line[column] = value
+                means[column] += value - first[column]
             line[width] = line[0]
             for k in range(side):
-                across, lowest, highest = offsets[k], low[k], high[k]
-                for column in range(cells):
-                    value = blend(line[column], line[column + 1], across)
-                    lowest[column] = value if value < lowest[column] else lowest[column]
-                    highest[column] = value if value > highest[column] else highest[column]
-        means[:width] = first + means[:width] / np.float32(members)
+                _widen(line, next_along, offsets[k], low[k, :cells], high[k, :cells], scratch[-1])
+        for column in range(width):
+            means[column] = first[column] + means[column] / np.float32(members)
         means[width] = means[0]
         for column in range(cells):
             for k in range(side):
-                mean = blend(means[column], means[column + 1], offsets[k])
+                mean, at = blend(means[column], means[column + 1], offsets[k]), column * side + k
                 found = classify(low[k, column], high[k, column], mean, isovalues, edges, per_unit)
-                for part in range(3):
-                    classes[part, row, column * side + k] = found[part]
+                classes[0, row, at], classes[1, row, at], classes[2, row, at] = found
 
 
 @kernel

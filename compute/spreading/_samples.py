@@ -14,7 +14,7 @@ from compute.grid import Box, Floats, Grid
 
 from ._kernels import classify_rows, tally
 
-_FINE_GRID = 300_000  # points, from which one sample a cell is enough
+_FINE_GRID = 200_000  # points, from which one sample a cell is enough
 _FULL_WEIGHT = 2**30
 
 
@@ -72,20 +72,20 @@ def sample(
     )
 
     span = isovalues[-1] - isovalues[0]
-    shares, rungs, edges = (
-        part.astype(values.dtype) for part in (offsets, isovalues, _bin_edges(isovalues))
+    shares = offsets.astype(values.dtype)
+    rungs, edges = (
+        np.r_[-np.inf, ladder, np.inf].astype(values.dtype)
+        for ladder in (isovalues, _bin_edges(isovalues))
     )
-    per_unit = values.dtype.type((len(isovalues) - 1) / span if span else 0)
+    per_unit = values.dtype.type(min((len(isovalues) - 1) / span, 1e30) if span > 1e-30 else 0)
     classes = np.empty((3, len(rows), len(columns)), np.int32)
 
+    def some_rows(start: int, stop: int) -> None:
+        scratch = np.empty((4 + 2 * side, width + 1), values.dtype)
+        classify_rows(values, shares, (rungs, edges), per_unit, start, stop, scratch, classes)
+
     def on_cpu() -> None:
-        in_parallel(
-            lambda start, stop: classify_rows(
-                values, shares, rungs, edges, per_unit, start, stop, classes
-            ),
-            cell_rows,
-            grain=16,
-        )
+        in_parallel(some_rows, cell_rows, grain=16)
 
     def on_cuda() -> None:
         from ._cuda import classify_on_device

@@ -97,6 +97,12 @@ def perform(task: Task, batch: Batch) -> Outcome:
     with _cache_troubles() as troubles:
         try:
             _draw(visit, task.tab)
+            if "time" in query and task.tab != HIGHLIGHTS:
+                # A tab keeps what it chose when it opened, such as its contour, as a user steps on.
+                stepping = Visit(Catalog())
+                opening = {key: text for key, text in query.items() if key != "time"}
+                stepping.follow_link(opening, entry, opened, [])
+                _draw(stepping, task.tab, then=visit.shared.time)
         except DataError as error:
             return Outcome(failure=str(error))
         except ValueError as error:
@@ -108,7 +114,7 @@ def perform(task: Task, batch: Batch) -> Outcome:
     return Outcome()
 
 
-def _draw(visit: Visit, name: str) -> None:
+def _draw(visit: Visit, name: str, then: int | None = None) -> None:
     from dashboards.page.where_to_look import WhereToLook
     from dashboards.snapshot.recording import main_cards, open_tab
 
@@ -120,6 +126,9 @@ def _draw(visit: Visit, name: str) -> None:
     tab = open_tab(visit, name)
     try:
         tab.jobs.settle()
+        if then is not None:
+            visit.shared.time = then
+            tab.jobs.settle()
         for card in tab.cards.values():
             if isinstance(card.error, DataError):  # a file that cannot be read is no tab's limit
                 raise card.error

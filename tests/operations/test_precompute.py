@@ -44,7 +44,7 @@ def computed(caplog):
             highlights.settle()
             for name in names:
                 tab = open_tab(visit, name)
-                for step in steps:
+                for step in (None, *steps):
                     visit.shared.time = visit.shared.time if step is None else step
                     tab.jobs.settle()
                     assert any(card.picture is not None for card in tab.cards.values())

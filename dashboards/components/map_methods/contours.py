@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -46,7 +46,7 @@ class Request:
     groups: tuple[Group, ...]
     alone: bool
 
-    @property
+    @cached_property
     def text(self) -> str:
         return self.settings.shared.text(self.isovalue)
 
