@@ -8,7 +8,7 @@ from tests.browser.driver import Visitor
 # Notes when the last input came, and when each card's canvas last reached the screen.
 _CLOCK = """
 window.clock = {input: 0, painted: {}}
-for (const type of ["pointerup", "pointerover", "keydown", "input"])
+for (const type of ["pointerup", "pointermove", "keydown", "input"])
   addEventListener(type, (event) => (clock.input = event.timeStamp), true)
 const named = (node) => [...(node.classList ?? [])].find((it) => it.startsWith("card-"))
 const cardOf = (node) => node && (named(node) ?? cardOf(node.parentNode ?? node.host))

@@ -50,7 +50,9 @@ def size_of(value: Any, seen: set[int]) -> int:
         return size_of(value.base, seen) if isinstance(value.base, np.ndarray) else value.nbytes
     if isinstance(value, str | bytes):
         return len(value)
-    if isinstance(value, Mapping):
+    if isinstance(value, Mapping) and not isinstance(value, dict):
+        return 0  # an ensemble: its arrays are lazy, and it is open anyway
+    if isinstance(value, dict):
         return sum(32 + size_of(item, seen) for item in value.values())
     if hasattr(value, "__dataclass_fields__"):
         return sum(size_of(getattr(value, name), seen) for name in value.__dataclass_fields__)

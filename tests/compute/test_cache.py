@@ -6,6 +6,7 @@ import pytest
 
 from compute.cache import _keys, cached, clear_memory, key_of
 from compute.grid import Box
+from data_catalog import open_ensemble
 
 
 @pytest.fixture(autouse=True)
@@ -108,6 +109,13 @@ def test_two_requests_for_one_key_compute_once():
     with ThreadPoolExecutor(4) as pool:
         assert list(pool.map(lambda _: (together.wait(), slow())[1], range(4))) == [7] * 4
     assert len(calls) == 1
+
+
+def test_a_result_that_only_names_large_data_stays_in_memory():
+    forecast = open_ensemble("demo:simulated")
+    assert sum(variable.nbytes for variable in forecast.values()) > 2**30
+    named = cached(disk=False)(lambda: (forecast,))
+    assert named() is named()
 
 
 def test_a_failure_is_not_remembered():

@@ -18,6 +18,7 @@ from dashboards.jobs import Jobs
 from dashboards.state import SharedState
 
 from .columns import Columns, Frame, empty_frame, hovered_rows
+from .inline import with_inline_paths
 
 _HOVERED = ("handles", "marks", "lines", "cells", "areas")
 _ON_TOP = ("region", "hovered_lines", "hovered_marks", "handles")
@@ -130,7 +131,7 @@ class CanvasView(View):
         for name, columns in frame.items():
             if not _same(columns, self._sent[name]):
                 self._sent[name] = columns
-                self.sources[name].data = dict(columns)
+                self.sources[name].data = with_inline_paths(columns)
 
     def _add_glyphs(self) -> None:
         colour, opacity = field("colour"), field("opacity")
