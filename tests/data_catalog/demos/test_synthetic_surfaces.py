@@ -22,7 +22,11 @@ def test_spheres_are_closed_and_face_outwards():
 
 @pytest.mark.parametrize(
     ("distribution", "mean", "deviation"),
-    [("gaussian", 0.6, 0.08), ("exponential", 0.393, 0.133), ("bimodal", 0.6, np.hypot(0.15, 0.045))],
+    [
+        ("gaussian", 0.6, 0.08),
+        ("exponential", 0.393, 0.133),
+        ("bimodal", 0.6, np.hypot(0.15, 0.045)),
+    ],
 )
 def test_radii_follow_their_distribution(distribution, mean, deviation):
     drawn = radii(20_000, distribution)
