@@ -42,7 +42,7 @@ def extreme_points(curve: SpreadingCurve, alpha: float = 0, beta: int = 5) -> Ex
     heights, reach = np.asarray(curve.weighted(alpha))[order], int(beta)
     starts = np.flatnonzero(np.diff(heights)) + 1
     found: list[tuple[int, int]] = []  # the index, and +1 for a peak or −1 for a valley
-    for start, stop in itertools.pairwise(starts):
+    for start, stop in itertools.pairwise(starts.tolist()):
         sign = 1 if heights[start] > heights[start - 1] else -1
         if sign * heights[start] < (sign * heights[max(0, start - reach) : stop + reach]).max():
             continue

@@ -34,7 +34,9 @@ class DocumentLoop:
             return
         with contextlib.suppress(RuntimeError):  # the server has stopped
             if delay:
-                self._loop.call_soon_threadsafe(self._loop.call_later, delay, self.post, callback)
+                self._loop.call_soon_threadsafe(
+                    lambda: self._loop.call_later(delay, self.post, callback)
+                )
             else:
                 self._waiting.put(callback)
                 self._loop.call_soon_threadsafe(self._schedule)

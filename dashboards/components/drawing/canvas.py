@@ -280,7 +280,7 @@ class CanvasView(View):
 
 
 def _degree_ticker() -> Any:
-    fine = models.AdaptiveTicker(mantissas=[1, 2, 5], max_interval=10)
+    fine = models.AdaptiveTicker(mantissas=[1, 2, 5], max_interval=20)
     return models.CompositeTicker(
         tickers=[fine, models.SingleIntervalTicker(interval=30)], desired_num_ticks=7
     )

@@ -49,9 +49,8 @@ def shading(settings: MapSettings, isovalue: float | None, under_lines: bool) ->
         if len(present) < 2:
             return "One member has no spread."
         spread, label = results.spread(field) * unit.scale, labelled("Spread")
-        return Shading.rounded(
-            field.grid, spread, colours.amounts(dark), low=0, opacity=opacity, label=label
-        )
+        stops = colours.backdrop(dark) if under_lines else colours.amounts(dark)
+        return Shading.rounded(field.grid, spread, stops, low=0, opacity=0.85, label=label)
     if kind == "difference":
         chosen = tuple(label for label in shared.selected if label in present)
         if not chosen:
