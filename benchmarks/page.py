@@ -8,6 +8,8 @@ import time
 from collections.abc import Iterable
 from pathlib import Path
 
+import numpy as np
+
 from data_catalog.demos.atmosphere import simulated
 from tests.browser.driver import Server, Visitor, chromium
 
@@ -118,6 +120,17 @@ def _ranges(visitor: Visitor, url: str) -> Iterable[Row]:
     nodes = visitor.page.locator("[data-node]:visible")
     seconds = to_paint(visitor, lambda attempt: nodes.nth(1 + attempt).hover(force=True), "map")
     yield Row("Ranges: a hovered node, demo:simulated", seconds, under_seconds=0.3)
+    mouse, star = visitor.page.mouse, visitor.card("parallel")
+
+    def brush(_attempt: int) -> None:
+        boxes = (star.locator(f"[data-end='1-{side}']").bounding_box() for side in (0, 1))
+        low, high = (np.array([b["x"] + b["width"] / 2, b["y"] + b["height"] / 2]) for b in boxes)
+        mouse.move(*low)
+        mouse.down()
+        mouse.move(*(low + 0.2 * (high - low)))
+        mouse.up()
+
+    yield Row("Ranges: a brush, demo:simulated", to_paint(visitor, brush, "map"), under_seconds=0.3)
 
 
 def _start(browser, folder: Path) -> Iterable[Row]:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import functools
+
 import contourpy
 import numpy as np
 from numpy.typing import NDArray
@@ -47,5 +49,24 @@ def _trace(values: NDArray, first: int, stop: int, grid: Grid, isovalue: float) 
     strip = values[first:stop]
     if grid.wraps:
         strip = np.concatenate([strip, strip[:, :1]], axis=1)
-    path = contourpy.contour_generator(z=strip, line_type="ChunkCombinedNan").lines(isovalue)[0][0]
-    return np.reshape([] if path is None else path, (-1, 2)) + np.array([0.0, first])
+    # `contour_generator` makes a mesh and a masked array each time, which costs as much as tracing.
+    x, y = (part[first:stop] for part in _mesh(len(values), strip.shape[1]))
+    missing = ~np.isfinite(strip)
+    tracer = contourpy.SerialContourGenerator(
+        x,
+        y,
+        strip.astype(float),
+        missing if missing.any() else None,  # type: ignore[arg-type]
+        corner_mask=True,
+        line_type=contourpy.LineType.ChunkCombinedNan,
+        fill_type=contourpy.FillType.OuterOffset,
+        quad_as_tri=False,
+        z_interp=contourpy.ZInterp.Linear,
+    )
+    path = tracer.lines(isovalue)[0][0]
+    return np.reshape([] if path is None else path, (-1, 2))
+
+
+@functools.lru_cache(4)
+def _mesh(rows: int, columns: int) -> tuple[Floats, ...]:
+    return np.meshgrid(np.arange(columns, dtype=float), np.arange(rows, dtype=float))

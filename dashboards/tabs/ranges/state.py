@@ -5,10 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from dataclasses import replace
+from typing import Any
 
 import param
 
 from compute import likelihood
+from compute.cache import cached
 from compute.hierarchy import Hierarchy
 from dashboards.state import Numbers, Places, TabState, Unusable
 
@@ -123,17 +125,7 @@ class State(TabState):
         return self.choice_in(sample := self.sample, tree_of(sample))
 
     def choice_in(self, sample: Sample, tree: likelihood.RangeLikelihoodTree) -> Choice:
-        hierarchy = Hierarchy(tree.linkage)
-        cut = tuple(int(node) for node in self.cut or ())
-        if not hierarchy.is_cut(cut):
-            chosen = self.threshold
-            cut = hierarchy.cut_at(likelihood.good_threshold(tree) if chosen is None else chosen)
-        if self.kept is None:
-            largest = list(likelihood.main_ranges(tree, cut).values())[:MOST_SHOWN]
-            groups = sorted(tuple(likelihood.runs(ranges)) for ranges in largest)
-        else:
-            groups = list(from_spans(self.kept, tree.partition).values())
-        return Choice(sample, tree, hierarchy, cut, tuple(groups))
+        return _choice(sample, tree, self.cut, self.threshold, self.kept)
 
     def brush_on(self, choice: Choice) -> Brush:
         """The user's brush; at first, one that leaves out what would hide the rest."""
@@ -209,3 +201,24 @@ class State(TabState):
             ends = (before.get(group, _WHOLE) for group in ordered)
             rows = tuple((index, *one) for index, one in enumerate(ends) if one != _WHOLE)
         self.param.update(kept=to_spans(ordered, choice.tree.partition), brush=rows, enlarged=None)
+
+
+@cached(disk=False)
+def _choice(
+    sample: Sample,
+    tree: likelihood.RangeLikelihoodTree,
+    opened: tuple[float, ...] | None,
+    threshold: float | None,
+    kept: Any,
+) -> Choice:
+    """Every card asks for this at every gesture."""
+    hierarchy = Hierarchy(tree.linkage)
+    cut = tuple(int(node) for node in opened or ())
+    if not hierarchy.is_cut(cut):
+        cut = hierarchy.cut_at(likelihood.good_threshold(tree) if threshold is None else threshold)
+    if kept is None:
+        largest = list(likelihood.main_ranges(tree, cut).values())[:MOST_SHOWN]
+        groups = sorted(tuple(likelihood.runs(ranges)) for ranges in largest)
+    else:
+        groups = list(from_spans(kept, tree.partition).values())
+    return Choice(sample, tree, hierarchy, cut, tuple(groups))
