@@ -32,7 +32,7 @@ def run() -> Iterable[Row]:
             slider = visitor.page.get_by_role("slider", name="Time")
             # Jumps, so that none is a neighbour that was made ready.
             unseen = to_paint(
-                visitor, lambda attempt: slider.fill(str((5, 13, 2)[attempt])), "map", tries=3
+                visitor, lambda attempt: slider.fill(str((5, 14, 17)[attempt])), "map", tries=3
             )
             yield Row(
                 "A step not seen before, to its painted map",
