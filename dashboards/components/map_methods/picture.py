@@ -29,6 +29,9 @@ def map_picture(
     layers: list[Layer] = []
     keys: list[Key] = []
     notes = []
+    if missing := [label for label in field.labels if label not in ranges]:
+        named = ", ".join(missing[:5]) + ", …" * (len(missing) > 5)
+        notes.append(f"Missing here, and left out: {wording.members(len(missing))} ({named}).")
 
     behind = shading(settings, next(iter(isovalues), None), under_lines=bool(drawn))
     if isinstance(behind, str):

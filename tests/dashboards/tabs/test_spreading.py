@@ -98,6 +98,13 @@ def test_a_field_with_no_curve_says_why(values, cause, has_map):
     assert cause in (card.picture.note if has_map else str(card.error))
 
 
+def test_a_member_that_is_stored_as_missing_values_is_named_on_the_map():
+    holed = NOISE.copy()
+    holed[2] = np.nan
+    note = tab_of(fields(holed)).cards["map"].picture.note
+    assert "left out: 1 member (2)" in note
+
+
 def test_rain_that_starts_at_nothing_still_has_an_evolution():
     tab = tab_of(fields(np.stack([0 * NOISE, NOISE.clip(0), 2 * NOISE.clip(0)], axis=1)))
     tab.shared.time = 0
