@@ -6,7 +6,7 @@ A *place* is (longitude, latitude) in degrees on the globe, and (x, y) in the pl
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -197,8 +197,9 @@ class Grid:
                 x = west + (x - west) % 360
             rows, columns = _index_on(self.y, y), _index_on(self._closed_x, x)
         elif self.projected_axes is not None:
-            across, down = self._to_projection.transform(x, y)
-            if self._to_projection.target_crs.is_geographic:  # a rotated pole
+            transformer = to_projection(self.crs)
+            across, down = transformer.transform(x, y)
+            if transformer.target_crs.is_geographic:  # a rotated pole
                 west = self.projected_axes[0].min() - 1e-9
                 across = west + (np.asarray(across) - west) % 360
             rows = _index_on(self.projected_axes[1], down)
@@ -229,14 +230,6 @@ class Grid:
     def _closed_x(self) -> Floats:
         turn = 360 * np.sign(self.x[-1] - self.x[0])
         return np.append(self.x, self.x[0] + turn) if self.wraps else self.x
-
-    @cached_property
-    def _to_projection(self) -> Any:
-        import pyproj
-
-        crs = pyproj.CRS(self.crs)
-        earth = crs.source_crs if crs.is_derived else crs.geodetic_crs
-        return pyproj.Transformer.from_crs(earth, crs, always_xy=True)
 
     @cached_property
     def _nearest(self) -> tuple[Any, NDArray[np.intp]]:
@@ -271,6 +264,16 @@ class Grid:
 
 
 _PLACE_NAMES = (("longitude", "latitude"), ("lon", "lat"))
+
+
+@lru_cache(32)
+def to_projection(text: str) -> Any:
+    """The pyproj transformer from places to a projection, on that projection's own earth."""
+    import pyproj
+
+    crs = pyproj.CRS(text)
+    earth = crs.source_crs if crs.is_derived else crs.geodetic_crs
+    return pyproj.Transformer.from_crs(earth, crs, always_xy=True)
 
 
 def unit_vectors(longitude: ArrayLike, latitude: ArrayLike) -> Floats:

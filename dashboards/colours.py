@@ -38,18 +38,10 @@ CATEGORIES = (
     "#d9482b", "#b5a40c", "#3cc3d6", "#9a6b4a", "#7f8c9b",
 )  # fmt: skip
 
-# Stops of perceptually uniform colour maps, to pass to `ramp`.
+# Stops of a perceptually uniform colour map, to pass to `ramp`.
 VIRIDIS = (
     "#440154", "#472d7b", "#3b528b", "#2c728e", "#21918c",
     "#28ae80", "#5ec962", "#addc30", "#fde725",
-)  # fmt: skip
-MAGMA = (
-    "#000004", "#1d1147", "#51127c", "#832681", "#b73779",
-    "#e75263", "#fc8961", "#fec488", "#fcfdbf",
-)  # fmt: skip
-CIVIDIS = (
-    "#00224e", "#1a386f", "#434e6c", "#61656f", "#7d7c78",
-    "#9b9476", "#bcae6c", "#dec958", "#fee838",
 )  # fmt: skip
 
 

@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-import functools
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from compute.grid import Box, Floats, Grid
+from compute.grid import Box, Floats, Grid, to_projection
 
 from .picture import MapPicture, outline
 
@@ -58,7 +56,7 @@ class Projection:
         if self.kind == "own":
             # The far side of the globe, where a conic projection is cut open, is left out.
             near = (np.abs((x - self.meridian + 180) % 360 - 180) < 150) | (np.abs(y) > 60)
-            points = np.stack(_transformer(self.crs).transform(x, y), axis=-1)
+            points = np.stack(to_projection(self.crs).transform(x, y), axis=-1)
             return np.where(np.isfinite(points) & near[..., None], points, np.nan)
         return points
 
@@ -69,7 +67,7 @@ class Projection:
             latitude = sign * (90 - 2 * np.degrees(np.arctan(np.hypot(x, y))))
             return self.meridian + np.degrees(np.arctan2(x, -sign * y)), latitude
         if self.kind == "own":
-            places = np.array(_transformer(self.crs).transform(x, y, direction="INVERSE"))
+            places = np.array(to_projection(self.crs).transform(x, y, direction="INVERSE"))
             longitude, latitude = np.where(np.isfinite(places), places, np.nan)
             return longitude, latitude
         return x, y
@@ -123,13 +121,3 @@ class Projection:
 
 def extent_of(picture: MapPicture) -> Box:
     return picture.domain if isinstance(picture.domain, Box) else picture.domain.extent
-
-
-@functools.lru_cache(32)
-def _transformer(text: str) -> Any:
-    import pyproj
-
-    crs = pyproj.CRS(text)
-    return pyproj.Transformer.from_crs(
-        crs.source_crs if crs.is_derived else crs.geodetic_crs, crs, always_xy=True
-    )
