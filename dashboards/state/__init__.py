@@ -4,7 +4,8 @@ from .scenarios import Scenarios
 from .settings import Labels, Numbers, Places, Region
 from .shared import SharedState
 from .slices import Slice
-from .tab import TabState, Unusable
+from .tab import TabState
+from .unusable import Unusable
 
 __all__ = [
     "Labels",

@@ -10,13 +10,14 @@ import xarray as xr
 
 from data_catalog.ensemble import Ensemble
 from data_catalog.meshes import Meshes
-from data_catalog.units import DisplayUnit, display_units
+from data_catalog.units import DisplayUnit
 
 from . import wording
 from .scenarios import Scenarios
 from .settings import Labels, Region
 from .slices import Slice, name_of
 from .timeline import Timeline
+from .unusable import Unusable
 
 PROJECTIONS = {
     "The data's own": "own",
@@ -108,12 +109,7 @@ class SharedState(param.Parameterized):
     def series(self) -> Slice:
         """As `field`, at the first time and level. A view that reads it does not follow either."""
         if self.kind != "ensemble":
-            from .tab import Unusable
-
-            home = {"tracks": "Streamlines", "meshes": "Surfaces"}.get(self.kind)
-            raise Unusable(
-                f"This view needs fields, and the dataset holds {self.kind}: see the {home} tab."
-            )
+            raise Unusable.without_fields(self.kind)
         return Slice(self.dataset, self.variable, without=frozenset(self.members_off))
 
     @property
@@ -140,8 +136,13 @@ class SharedState(param.Parameterized):
     @property
     def unit(self) -> DisplayUnit:
         """How the variable's values are shown. State and results keep the file's units."""
-        units = display_units(self.series.source)
-        return next((unit for unit in units if unit.name == self.unit_name), units[0])
+        return self.series.unit(self.unit_name)
+
+    def unit_of(self, field: Slice) -> DisplayUnit:
+        """How another variable is shown: a choice holds for whatever has the same options."""
+        if field.unit_names == self.series.unit_names:
+            return field.unit(self.unit_name)
+        return field.unit(self._chosen_units.get(field.unit_names))
 
     def text(self, value: float, resolution: float | None = None) -> str:
         """A value in the file's units as the user reads it, such as "552 dam"."""
@@ -165,13 +166,12 @@ class SharedState(param.Parameterized):
             levels = self._before.levels
             level = levels.index(self.level) if self.level in levels else 0
             field = self._before.at(time=self.time, level=level).of(self.variable)
-        if self._before is not None:  # a choice of unit holds for whatever has the same options
-            self._chosen_units[tuple(self.param.unit_name.objects)] = self.unit_name
+            self._chosen_units[self._before.unit_names] = self.unit_name
         self._before = field
-        units = [unit.name for unit in display_units(field.source)]
+        units = field.unit_names
         with param.parameterized.batch_call_watchers(self):
             self._offer("level", list(field.levels), field.levels[field.level or 0])
-            self._offer("unit_name", units, self._chosen_units.get(tuple(units)))
+            self._offer("unit_name", list(units), self._chosen_units.get(units))
             self._offer_times(len(field.timeline), field.time)
 
     def _offer_for_storm(self) -> None:

@@ -15,6 +15,7 @@ from compute.cache import cached
 from compute.field import Members, as_members
 from compute.grid import Grid
 from data_catalog.ensemble import Ensemble
+from data_catalog.units import DisplayUnit, display_units
 
 from . import wording
 from .timeline import Timeline
@@ -83,6 +84,16 @@ class Slice:
         return self.levels.index("500 hPa") if "500 hPa" in self.levels else len(self.levels) // 2
 
     @property
+    def unit_names(self) -> tuple[str, ...]:
+        """The units that the variable can be shown in, the usual one first."""
+        return tuple(self._variable.units)
+
+    def unit(self, name: str | None = None) -> DisplayUnit:
+        """The unit of that name, or else the usual one."""
+        units = self._variable.units
+        return units[name if name is not None and name in units else next(iter(units))]
+
+    @property
     def all_labels(self) -> tuple[str, ...]:
         return self._variable.labels
 
@@ -141,6 +152,7 @@ class _Variable:
         self.source = source
         self.timeline = Timeline.of(source)
         self.labels = tuple(str(label) for label in source["member"].to_numpy())
+        self.units = {unit.name: unit for unit in display_units(source)}
         self.levels: tuple[str, ...] = ("",)
         if "level" in source.dims:
             self.levels = tuple(wording.level(level) for level in source["level"])

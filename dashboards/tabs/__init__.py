@@ -19,6 +19,11 @@ TITLES = {
 FIRST = {"ensemble": "spreading", "tracks": "streamlines", "meshes": "surfaces"}
 
 
+def suited(tab: str, kind: str) -> str:
+    """That tab if it can show this kind of dataset, as each can an ensemble; else one that can."""
+    return tab if kind == "ensemble" else FIRST[kind]
+
+
 def state_class(tab: str) -> Any:
     return import_module(f"{__name__}.{tab}.state").State
 

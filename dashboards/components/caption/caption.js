@@ -19,10 +19,15 @@ function legend({ keys = [], bars = [] }) {
   return [...bars.map(bar), element("span", "keys", "", ...keys.map(key))];
 }
 
-function heading({ title = "", subtitle = "", note = "" }, status, accept) {
-  const parts = [element("h2", "title", title), element("span", "subtitle", subtitle)];
-  parts[0].title = title;
-  parts[1].title = subtitle;
+function verdictBox({ headline, reason, origin, doubtful }) {
+  const words = [element("h3", "", headline), element("p", "", reason), element("p", "origin", origin && `From ${origin}`)];
+  return Object.assign(element("div", doubtful ? "verdict doubtful" : "verdict", "", ...words), { role: "status" });
+}
+
+function heading({ title = "", subtitle = "", note = "", hint = "", verdict }, status, accept) {
+  const small = element("span", "small", "", element("span", "subtitle", subtitle), " ", element("span", "hint", hint));
+  small.hidden = !subtitle && !hint;
+  const parts = [element("h2", "title", title), small, ...(verdict ? [verdictBox(verdict)] : [])];
   if (status.message) {
     const message = element("div", "message", "", element("p", "", status.message));
     message.role = "alert";

@@ -24,11 +24,26 @@ class ColourBar:
 
 
 @dataclass(frozen=True)
+class Verdict:
+    """Whether the members fall into scenarios, why that is so, and what it was judged from."""
+
+    headline: str
+    reason: str = ""
+    origin: str = ""
+    doubtful: bool = False
+
+
+@dataclass(frozen=True)
 class Caption:
-    """All of it is shown as text, never as markup. ``note`` lies over the picture's top edge."""
+    """All of it is shown as text, never as markup. ``note`` lies over the picture's top edge.
+
+    ``hint`` invites a gesture, as in "Click to pick values". A snapshot leaves it out.
+    """
 
     title: str = ""
     subtitle: str = ""
     keys: tuple[Key, ...] = ()
     bars: tuple[ColourBar, ...] = ()
     note: str = ""
+    hint: str = ""
+    verdict: Verdict | None = None

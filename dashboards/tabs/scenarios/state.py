@@ -178,10 +178,10 @@ class State(MapSettings):
         self.shared.param.watch(scenarios_replaced, "scenarios")
         jobs.follow(self, lambda state: state.outcome, self._adopt)
 
-    def reset(self, *names: str) -> None:
+    def restore(self, values: dict[str, Any]) -> None:
         self._resetting = True
         try:
-            super().reset(*names)
+            super().restore(values)
         finally:
             self._resetting = False
 
