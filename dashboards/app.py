@@ -17,13 +17,13 @@ from panel.io.resources import get_dist_path
 from data_catalog.catalog import Catalog
 from data_catalog.errors import DataError
 
+from . import mends
 from .components.controls.view import Control
 from .components.element import beside
 from .page.embed import EmbeddedPage
 from .page.loop import DocumentLoop
 from .page.page import Page, page_styles
 from .server import speedups
-from .server.delivery import deliver_every_message
 from .visit import Visit
 
 ICON = "data:image/svg+xml," + quote(beside(__file__, "icon.svg").strip())
@@ -52,7 +52,7 @@ def welcome(sources: Sequence[str] = (), *, head_start: bool = True) -> None:
     With ``head_start``, work on the first pictures goes on while the browser fetches its scripts.
     """
     speedups.apply()
-    deliver_every_message()
+    mends.apply()
     document = pn.state.curdoc
     arguments = list(pn.state.session_args.items())[:_MOST_KEYS]
     query = {key: values[-1].decode(errors="replace") for key, values in arguments if values}

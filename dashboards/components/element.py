@@ -32,6 +32,10 @@ class Element(JSComponent):
     def on(self, gesture: str, act: Callable[..., None]) -> None:
         self._gestures[gesture] = act
 
+    def _get_properties(self, doc: Any) -> dict[str, Any]:
+        # Unless a script is called a bundle, the browser transpiles it anew for each element.
+        return super()._get_properties(doc) | {"bundle": type(self).__qualname__}
+
     def _handle_msg(self, message: Any) -> None:
         gesture, *arguments = message
         if gesture in self._gestures:

@@ -15,6 +15,7 @@ from panel.io.model import diff
 from panel.io.notebook import block_comm, patch_inline_stylesheets, send
 from panel.io.resources import set_resource_mode
 
+from dashboards import mends
 from dashboards.components.element import Element, script
 from dashboards.jobs import Loop
 from dashboards.visit import Visit
@@ -134,6 +135,7 @@ class Cell(pn.Column):
     def __init__(
         self, visit: Visit, query: Mapping[str, str], height: int, loop: asyncio.AbstractEventLoop
     ) -> None:
+        mends.apply()
         comm_loop = CommLoop(loop)
         page = _UnlinkedPage(visit, comm_loop, query)
         # Containment keeps the notes, which are fixed to the window, inside the output.

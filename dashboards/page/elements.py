@@ -5,6 +5,7 @@ modules stay light, and a test checks that no tab brings a class that is missing
 """
 
 import dashboards.components.caption.view
+import dashboards.components.drawing.canvas
 import dashboards.components.radial_tree.view
 import dashboards.components.scene.view
 import dashboards.tabs.ranges.gallery.view

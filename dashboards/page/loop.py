@@ -13,6 +13,7 @@ from typing import Any
 import panel as pn
 
 _log = logging.getLogger("ensemblescope")
+_LONGEST_TURN = 0.1  # seconds
 
 
 class DocumentLoop:
@@ -55,16 +56,19 @@ class DocumentLoop:
         self._waiting = queue.SimpleQueue()
 
     def _schedule(self) -> None:
-        if self._document is not None and not self._scheduled:
+        if self._document is not None and not self._scheduled and not self._waiting.empty():
             self._scheduled = True
             self._document.add_next_tick_callback(self._run)
 
     def _run(self) -> None:
-        self._scheduled = False
         if self._document is not None:
             with pn.io.hold(self._document):
-                for _ in range(self._waiting.qsize()):
+                # Those that they post run too, but other visitors must get their turn.
+                deadline = time.monotonic() + _LONGEST_TURN
+                while not self._waiting.empty() and time.monotonic() < deadline:
                     _call(self._waiting.get())
+            self._scheduled = False
+            self._schedule()
 
 
 def _call(callback: Callable[[], None]) -> None:

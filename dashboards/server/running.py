@@ -26,7 +26,7 @@ from tornado.ioloop import PeriodicCallback
 from tornado.process import task_id
 from tornado.web import RedirectHandler
 
-from dashboards import app
+from dashboards import app, mends
 from data_catalog.errors import DataError
 
 from . import memory
@@ -44,6 +44,7 @@ _TIDY_EVERY = 5  # seconds
 def serve(settings: Settings) -> None:
     """Serve until interrupted or terminated. Raises `DataError` if it cannot begin."""
     memory.use_few_arenas()
+    mends.apply()
     login = login_options(settings)
     if settings.processes == 1:
         check_sources(settings.sources)

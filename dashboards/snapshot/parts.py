@@ -10,13 +10,13 @@ from functools import partial
 from typing import Any
 
 import panel as pn
-from bokeh import models
 from bokeh.embed.util import OutputDocumentFor
 from panel.custom import JSComponent
 
 from dashboards.components.caption.view import CaptionView
 from dashboards.components.card import Card
 from dashboards.components.drawing.canvas import CanvasView
+from dashboards.components.drawing.wire import packed
 from dashboards.components.map.projection import Projection
 from dashboards.components.map.view import MapView
 from dashboards.components.map.window import Window
@@ -25,7 +25,7 @@ from dashboards.components.scene.view import SceneView
 from dashboards.tab import Tab
 
 from .hints import without_hints
-from .pool import Paths, Pool
+from .pool import Pool
 from .summary import settings_of
 
 Frame = tuple[str, ...]
@@ -93,13 +93,11 @@ class Parts:
             node = {"kind": "row" if isinstance(part, pn.Row) else "column", "children": children}
         elif isinstance(part, JSComponent):
             node = self._element(part, view, twin)
-        elif isinstance(view, CanvasView):
-            node = self._canvas(view, twin)
         elif isinstance(part, pn.pane.Bokeh):
             node = {"kind": "figure", "document": self._channel(_changing_document(part))}
         else:
             return None
-        self.has_plots |= node["kind"] in ("canvas", "figure")
+        self.has_plots |= node["kind"] == "figure" or isinstance(view, CanvasView)
         look = {"styles": dict(part.styles), "height": part.height, "classes": part.css_classes}
         return node | look | {"visible": self._channel(lambda: part.visible)}
 
@@ -115,6 +113,13 @@ class Parts:
         if isinstance(view, SceneView):
             pose = twin.canvas.pose if twin else ""
             readers |= {"packet": view.whole_packet, "pose": lambda: pose}
+        elif isinstance(view, CanvasView):
+            opening = isinstance(twin, MapView) and _zoom(twin)
+            readers["opening"] = lambda: opening or {}
+            for source in ("areas", "cells", "lines", "marks", "handles"):
+                readers[source] = partial(_without_hints, view, source)
+            if self._has_gallery:
+                readers |= {"unseen": partial(_unseen, view), "selected": list}
         elif isinstance(element, CaptionView):
             readers["caption"] = lambda: without_hints(element.caption)
             readers["status"] = lambda: {"message": without_hints(element.status.get("message"))}
@@ -123,23 +128,6 @@ class Parts:
             self.tree_channels += values.values()
         code = {"name": kind.__name__, "script": kind._render_esm(), "styles": kind._stylesheets}
         return {"kind": "element", "code": self._fix(code), "values": values}
-
-    def _canvas(self, view: CanvasView, twin: CanvasView | None) -> dict[str, Any]:
-        toolbar = view.plot.toolbar
-        if isinstance(toolbar.active_drag, models.BoxSelectTool):
-            toolbar.active_drag = None
-        toolbar.tools = [
-            tool for tool in toolbar.tools if not isinstance(tool, models.BoxSelectTool)
-        ]
-        names = [name for name in view.sources if not name.startswith("hovered")]
-        names += ["member_lines"] * self._has_gallery
-        sources = {name: self._channel(partial(_columns, view, name)) for name in names}
-        node: dict[str, Any] = {
-            "kind": "canvas",
-            "document": self._fix(_document(view.plot)),
-            "sources": sources,
-        }
-        return node | {"zoom": _zoom(twin) if isinstance(twin, MapView) else None}
 
 
 def cards_in(items: Sequence[Any]) -> Iterator[Card]:
@@ -177,20 +165,17 @@ def _wide_window(view: MapView, twin: MapView | None) -> Window:
     return Window(projection, usual.home, left, right, bottom, top, pixel)
 
 
-def _columns(view: CanvasView, source: str) -> dict[str, Any]:
-    if source == "member_lines":
-        frame = view.scene.frame or {}
-        columns = dict(frame.get(source, view.sources["lines"].data))
-    else:
-        columns = dict(view.sources[source].data)
-    # Handles become plain marks, since dragging one would change nothing.
-    if source == "handles":
-        columns = {name: [] for name in columns}
-    elif source == "marks" and "handles" in view.sources:
-        handles = view.sources["handles"].data
-        columns = {name: [*values, *handles[name]] for name, values in columns.items()}
-    stored = {"xs": Paths, "ys": Paths, "hover": without_hints}
-    return {name: stored.get(name, list)(values) for name, values in columns.items()}
+def _unseen(view: CanvasView) -> bytes | None:
+    frame = view.scene.frame
+    return frame and packed(frame["unseen"], view.scene.bounds)
+
+
+def _without_hints(view: CanvasView, source: str) -> bytes | None:
+    """Hover texts invite clicks that only a server can answer."""
+    columns = view.scene.frame and view.scene.frame[source]
+    if not columns:
+        return None
+    return packed(columns | {"hover": without_hints(columns["hover"])}, view.scene.bounds)
 
 
 def _document(plot: Any) -> Any:

@@ -7,26 +7,14 @@ import json
 import math
 import zlib
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import xxhash
 
-from dashboards.components.scene.packing import Packed
-
-_FEW_POINTS = 256  # paths with fewer in all are stored exactly
-
-
-@dataclass(frozen=True)
-class Paths:
-    """One coordinate of many paths. It is stored to 1/65,000 of its range."""
-
-    paths: list[np.ndarray]
-
 
 class Pool:
-    """Values are what JSON holds, and arrays, `Paths` and deflated bytes. See pool.js."""
+    """Values are what JSON holds, arrays and deflated bytes. See pool.js."""
 
     def __init__(self) -> None:
         self._blobs: dict[str, bytes] = {}
@@ -59,20 +47,6 @@ class Pool:
                 return {"$": "number", "text": json.dumps(value)}
             case bytes():
                 return {"$": "bytes", "blob": self._keep(value, parts)}
-            case Paths(paths) if sum(map(len, paths)) >= _FEW_POINTS:
-                packed = Packed()
-                packed.add_reals("all", np.concatenate(paths)[:, None])
-                return {
-                    "$": "paths",
-                    "lengths": list(map(len, paths)),
-                    **self._array(packed, parts),
-                }
-            case Paths(paths):
-                return [self._plain(path.tolist(), parts) for path in paths]
-            case np.ndarray() if value.dtype.kind == "u" and value.ndim == 2:
-                packed = Packed()
-                packed.add_integers("all", value)
-                return {"$": "image", "shape": value.shape, **self._array(packed, parts)}
             case np.ndarray():
                 return self._plain(value.tolist(), parts)
             case Mapping():
@@ -80,10 +54,6 @@ class Pool:
             case list() | tuple():
                 return [self._plain(item, parts) for item in value]
         return value
-
-    def _array(self, packed: Packed, parts: set[str]) -> dict[str, Any]:
-        (blob,) = packed.blobs.values()
-        return {**packed.description["all"], "blob": self._keep(blob, parts)}
 
     def _keep(self, deflated: bytes, parts: set[str]) -> str:
         key = xxhash.xxh3_64_hexdigest(deflated)

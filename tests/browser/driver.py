@@ -19,12 +19,6 @@ _FLAGS = (
     "--disable-accelerated-2d-canvas --enable-unsafe-swiftshader --disable-quic --no-first-run "
     "--disable-background-networking --disable-component-update --disable-sync"
 )
-# The Bokeh plot of a card on show.
-_PLOT = """(card) => [...Bokeh.index.all_views()].find((view) => {
-    if (view.model.type !== "Plot" || !view.el.checkVisibility()) return false
-    for (let up = view; up; up = up.parent)
-        if (up.el?.classList.contains("card-" + card)) return true
-})"""
 
 
 @contextlib.contextmanager
@@ -101,6 +95,9 @@ class Visitor:
         for _ in range(2):  # a painted map may ask for a finer one
             asked = header.evaluate("(it) => it.askIfSettled()")
             self.page.locator(f"header[data-settled='{asked}']").wait_for(state="attached")
+            self.page.locator(".plot").evaluate_all(
+                "async (all) => void (await Promise.all(all.map((it) => it.drawn())))"
+            )
             self.page.evaluate(
                 "() => new Promise((done) => requestAnimationFrame(() => setTimeout(done, 90)))"
             )
@@ -111,27 +108,33 @@ class Visitor:
 
     def data(self, card, source):
         """The columns of a source of a card's map or chart: see drawing/columns.py."""
-        return self.page.evaluate(
-            f"""([card, name]) => {{
-                const {{data}} = ({_PLOT})(card).model.renderers
-                    .find((it) => it.data_source.name === name).data_source
+        return self.on_canvas(
+            card,
+            """({sources}, name) => {
                 const plain = (it) => it?.length > 1e5 ? it.length
                     : ArrayBuffer.isView(it) || Array.isArray(it) ? Array.from(it, plain) : it
-                return Object.fromEntries(Object.entries(data).map(([key, it]) => [key, plain(it)]))
-            }}""",
-            [card, source],
+                const columns = Object.entries(sources[name].data)
+                return Object.fromEntries(columns.map(([key, it]) => [key, plain(it)]))
+            }""",
+            source,
         )
 
     def pixel(self, card, x, y):
         """Where a point of a card's plot is in the window."""
-        return self.page.evaluate(
-            f"""([card, x, y]) => {{
-                const view = ({_PLOT})(card), box = view.canvas_view.el.getBoundingClientRect()
-                const {{x_scale, y_scale}} = view.frame
+        return self.on_canvas(
+            card,
+            """({view}, [x, y]) => {
+                const box = view.canvas_view.el.getBoundingClientRect()
+                const {x_scale, y_scale} = view.frame
                 return [box.left + x_scale.compute(x), box.top + y_scale.compute(y)]
-            }}""",
-            [card, x, y],
+            }""",
+            [x, y],
         )
+
+    def on_canvas(self, card, function, argument=None):
+        """A script's function of a card's map or chart, as canvas.js holds it."""
+        script = f"async (it, argument) => ({function})(await it.drawn(), argument)"
+        return self.card(card).locator(".plot").evaluate(script, argument)
 
     def click(self, card, x, y):
         self.page.mouse.click(*self.pixel(card, x, y))

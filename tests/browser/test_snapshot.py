@@ -10,9 +10,6 @@ from dashboards.cli import main
 from tests.browser import driver
 
 MARKUP = "</script><b id=injected>x</b>"
-# Here a card is plain HTML round its plot.
-PLOT = """(card) => Bokeh.index.roots.find(
-    ({el}) => el.checkVisibility() && el.closest(".card-" + card))"""
 
 
 @pytest.fixture(scope="module")
@@ -44,8 +41,7 @@ def source(tmp_path_factory):
 
 
 @pytest.fixture
-def opened(browser, source, monkeypatch):
-    monkeypatch.setattr(driver, "_PLOT", PLOT)
+def opened(browser, source):
     visitor = driver.Visitor(browser, (1366, 768))
     requests = []
     visitor.page.on("request", lambda request: requests.append(request.url))

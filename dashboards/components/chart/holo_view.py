@@ -5,9 +5,10 @@ from __future__ import annotations
 from typing import Any
 
 import panel as pn
+from bokeh import models
 
 from dashboards import colours
-from dashboards.components.drawing.canvas import FONT, isolated
+from dashboards.components.drawing.plot import FONT
 from dashboards.components.view import View
 
 from .picture import HoloPicture
@@ -40,7 +41,7 @@ class HoloView(View):
         plot.update(sizing_mode="stretch_both", output_backend="canvas", min_border_right=14)
         plot.toolbar.update(active_drag=None, active_scroll=None)
         self._apply_theme(plot)
-        self._plot, self._pane.object = plot, isolated(plot)
+        self._plot, self._pane.object = plot, _isolated(plot)
 
     def _apply_theme(self, plot: Any) -> None:
         if plot is None:
@@ -58,3 +59,10 @@ class HoloView(View):
             axis.update(major_label_text_font=FONT, major_label_text_font_size="11px")
             axis.update(axis_label_text_font=FONT, axis_label_text_font_size="11.5px")
             axis.axis_label_text_font_style = "normal"
+
+
+def _isolated(plot: Any) -> Any:
+    """A plot that lays itself out alone. In a Bokeh layout, any change lays out every plot anew."""
+    plot.styles = {"outline": "none"}
+    fills = {"position": "absolute", "inset": "0"}
+    return models.Column(models.Pane(elements=[plot], styles=fills), sizing_mode="stretch_both")

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import param
-from bokeh import models
 
 from dashboards import colours
 from dashboards.components.drawing.canvas import CanvasView, Scene
 from dashboards.components.drawing.columns import Frame, add_layer, empty_frame
+from dashboards.components.drawing.plot import chart_plot
+from dashboards.components.drawing.wire import Bounds
 from dashboards.jobs import Jobs
 from dashboards.state import SharedState
 
@@ -18,19 +19,14 @@ class ChartView(CanvasView):
     """Shows a `ChartPicture`. With ``brush``, a drag draws a rectangle."""
 
     brushed = param.Parameter(None, doc="The last rectangle: left, right, bottom, top.")
-    unused = ("land", "shading", "geography", "region", "handles")
 
     def __init__(self, shared: SharedState, jobs: Jobs, *, brush: bool = False) -> None:
-        tools = [models.BoxSelectTool(renderers=[])] if brush else []
-        borders = {"min_border": 4, "min_border_right": 14}
-        super().__init__(shared, jobs, *tools, toolbar_location=None, **borders)
-        if brush:
-            self.plot.toolbar.active_drag = tools[0]
+        super().__init__(shared, jobs, chart_plot(brush=brush))
+        self._on("tap", lambda *point: self.fire("tapped", point))
+        self._on("box", lambda *edges: self.fire("brushed", edges))
 
-    def _frame(self, scene: Scene) -> Frame | None:
-        picture: ChartPicture | None = scene.picture
-        if picture is None:
-            return None
+    def _frame(self, scene: Scene) -> tuple[Frame, Bounds]:
+        picture: ChartPicture = scene.picture
         frame, theme = empty_frame(), colours.theme(scene.shared.dark)
         for layer in picture.layers:
             selected = set(scene.shared.selected) if len(getattr(layer, "members", ())) else ()
@@ -46,11 +42,8 @@ class ChartView(CanvasView):
             "aspect": [float(picture.square)] * 2,
             "degrees": [False] * 2,
         }
-        return frame
-
-    def _reported(self, kind: str, *numbers: float) -> None:
-        if kind in ("tap", "box"):
-            self.fire("tapped" if kind == "tap" else "brushed", numbers)
+        (left, bottom), (right, top) = frame["axes"]["low"], frame["axes"]["high"]
+        return frame, (left, right, bottom, top)
 
 
 def _plain(text: str) -> str:

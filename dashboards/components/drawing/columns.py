@@ -20,13 +20,14 @@ _MARK = "x y fill edge size marker opacity hover member"
 #: The canvas's sources and their columns.
 SOURCES = {
     "land": _FILL,
-    "shading": "image x y dw dh palette low step",
+    "shading": "image x y dw dh palette low step label",
     "raster": "image x y dw dh",
     "areas": _FILL,
     "cells": "left right bottom top colour opacity hover",
     "lines": _STROKE,
     "geography": _STROKE,
     "region": _STROKE,
+    "unseen": _STROKE,  # members' lines that are drawn as a density
     "hovered_lines": _STROKE,
     "marks": _MARK,
     "hovered_marks": _MARK,
@@ -68,21 +69,12 @@ def add_layer(
         values.extend(map(theme.resolve, given) if column in ("colour", "fill", "edge") else given)
 
 
-def hovered_rows(columns: Columns, member: str, theme: Theme) -> Columns:
-    """The lines or marks of one member, drawn to stand out."""
-    rows = [index for index, label in enumerate(columns["member"]) if member and label == member]
-    picked = {name: [values[index] for index in rows] for name, values in columns.items()}
-    strong = {"opacity": 1.0, "colour": theme.text, "width": 2.5, "edge": theme.text, "size": 13}
-    return picked | {name: [value] * len(rows) for name, value in strong.items() if name in picked}
-
-
 def _items(layer: Any) -> tuple[int, dict[str, Any]]:
     row = dict(vars(layer))
     match layer:
         case Lines() | Areas():
-            row["xs"], row["ys"] = (
-                [_compact(path, axis) for path in layer.paths] for axis in (0, 1)
-            )
+            paths = [np.asarray(path).reshape(-1, 2) for path in layer.paths]
+            row["xs"], row["ys"] = ([path[:, axis] for path in paths] for axis in (0, 1))
             row["dash"] = "dashed" if row.get("dashed") else "solid"
             return len(layer.paths), row
         case Marks() | Words():
@@ -111,15 +103,6 @@ def _items(layer: Any) -> tuple[int, dict[str, Any]]:
                 "dh": top - bottom,
             }
     raise TypeError(f"A {type(layer).__name__} cannot be drawn here.")
-
-
-def _compact(path: Any, axis: int) -> Any:
-    """One coordinate, in single precision where that still resolves the path."""
-    values = np.asarray(path).reshape(-1, 2)[:, axis]
-    if values.dtype == np.float32 or len(values) < 64:
-        return np.ascontiguousarray(values, values.dtype if values.dtype.kind == "f" else float)
-    low, high = np.fmin.reduce(values), np.fmax.reduce(values)
-    return values.astype(np.float32 if high - low > 1e-3 * abs(high) else float)
 
 
 def _chosen(layer: Any, selected: Collection[str]) -> list[bool] | None:

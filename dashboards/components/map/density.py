@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from compute.backend import kernel
 from compute.grid import Floats
 from dashboards.colours import rgb
+from dashboards.components.drawing import line_density
 
 from .paths import joined
 
@@ -19,14 +20,7 @@ def line_counts(
     paths: list[Floats], bounds: tuple[float, float, float, float], shape: tuple[int, int]
 ) -> NDArray[Any]:
     """How many of the paths cross each pixel."""
-    import datashader
-    import pandas as pd
-
-    points = pd.DataFrame(
-        joined([*paths, np.full((2, 2), np.nan)]), columns=["x", "y"], dtype=float
-    )
-    canvas = datashader.Canvas(shape[1], shape[0], x_range=bounds[:2], y_range=bounds[2:])
-    return canvas.line(points, "x", "y", agg=datashader.count()).to_numpy()
+    return line_density.line_counts(joined(paths), bounds, shape)
 
 
 def line_opacity(counts: NDArray[Any], most: float) -> NDArray[np.float32]:

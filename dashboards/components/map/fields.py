@@ -63,6 +63,7 @@ def shading_columns(shading: Shading, window: Window) -> Columns:
         "palette": " ".join(palette + [CLEAR] * (256 - count)),
         "low": shading.low,
         "step": step,
+        "label": shading.label,
     }
     return {name: [value] for name, value in row.items()}
 

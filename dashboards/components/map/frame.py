@@ -17,21 +17,18 @@ from dashboards.components.drawing.layers import Areas, Lines, Marks, Raster, Wo
 
 from . import density, fields
 from .geography import geography
-from .paths import fit_path, fit_points
+from .paths import fit_paths, fit_points
 from .picture import Band, MapPicture, Shading, Tint, outline
 from .window import Window
 
-MOST_POINTS = (
-    120_000  # of members' simplified lines in the window; beyond this they are drawn as a density
-)
+# Of members' simplified lines in the window. Beyond this they are drawn as a density.
+MOST_POINTS = 120_000
 
 
 def map_frame(
     picture: MapPicture, window: Window, theme: Theme, selected: Collection[str], region: Box | None
 ) -> Frame:
     frame = empty_frame()
-    # Every member's line, drawn or not, for the one under the pointer in the strip.
-    frame["member_lines"] = empty_frame()["lines"]
     if picture.on_globe:
         land, lines, labels = geography(window)
         add_layer(frame, land, theme, into="land")
@@ -48,11 +45,12 @@ def map_frame(
         if isinstance(layer, Lines) and (layer.density or (crowded and layer in spaghetti))
     ]
     for layer in layers:
-        if isinstance(layer, Lines) and len(layer.members):
-            add_layer(frame, layer, theme, into="member_lines")
         if isinstance(layer, Shading):
             frame["shading"] = fields.shading_columns(layer, window)
-        elif not isinstance(layer, Tint) and layer not in dense:
+        elif layer in dense:
+            if len(layer.members):
+                add_layer(frame, layer, theme, into="unseen")
+        elif not isinstance(layer, Tint):
             add_layer(frame, layer, theme, selected)
 
     tints = [layer for layer in layers if isinstance(layer, Tint)]
@@ -77,7 +75,7 @@ def map_frame(
 def _fitted(layer: Any, window: Window) -> Any:
     match layer:
         case Lines():
-            return replace(layer, paths=[fit_path(path, window) for path in layer.paths])
+            return replace(layer, paths=fit_paths(layer.paths, window))
         case Marks() | Words():
             return replace(layer, points=fit_points(layer.points, window))
         case Band():

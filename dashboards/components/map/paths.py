@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import itertools
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from compute.backend import kernel
+from compute.cache import cached
 from compute.grid import Floats
 
 from .window import Window
@@ -19,11 +22,16 @@ _MOST_TURNS = 4  # round the globe, either way
 
 def fit_path(places: ArrayLike, window: Window) -> Floats:
     """The visible parts of a path, with a row of NaN between them."""
-    points = np.array(
-        window.projection.forward(np.asarray(places, float).reshape(-1, 2)), order="C"
-    )
-    period = 360.0 if window.projection.kind == "plate" else 0.0
-    return _fit(points, np.array(window.bounds, float), _TOLERANCE * window.pixel_size, period)
+    return fit_paths([places], window)[0]
+
+
+def fit_paths(paths: Sequence[ArrayLike], window: Window) -> list[Floats]:
+    places = [np.asarray(path, float).reshape(-1, 2) for path in paths]
+    if not places:
+        return []
+    ends = np.cumsum([len(path) for path in places])
+    points, ends = _fitted(np.concatenate(places), ends, window)
+    return [points[start:end] for start, end in itertools.pairwise([0, *ends.tolist()])]
 
 
 def simplified(points: Floats, window: Window) -> Floats:
@@ -45,30 +53,43 @@ def joined(paths: list[Any]) -> Floats:
     return np.concatenate([np.empty((0, 2)), *(part for path in paths for part in (GAP, path))])[1:]
 
 
+@cached(disk=False)
+def _fitted(places: Floats, ends: NDArray[Any], window: Window) -> tuple[Floats, NDArray[Any]]:
+    points = np.array(window.projection.forward(places), order="C")
+    period = 360.0 if window.projection.kind == "plate" else 0.0
+    tolerance = _TOLERANCE * window.pixel_size
+    return _fit(points, ends, np.array(window.bounds, float), tolerance, period)
+
+
 @kernel
-def _fit(points: Any, bounds: Any, tolerance: Any, period: float) -> Any:
-    """Each piece, unwrapped where x has a period, at every copy that the window shows."""
+def _fit(all_points: Any, ends: Any, bounds: Any, tolerance: Any, period: float) -> Any:
+    """Each piece of each path, unwrapped where x has a period, at every copy that is on view."""
     left, right, bottom, top = bounds
-    keep = _corners(points, tolerance, period)
-    fitted = []
-    for turn in range(-_MOST_TURNS, _MOST_TURNS + 1) if period else range(1):
-        drawing, x0, y0 = False, np.nan, np.nan
-        for index in keep:
-            x1, y1 = points[index, 0] + turn * period, points[index, 1]
-            # A segment whose ends are both beyond the same edge cannot be seen, nor one with a NaN.
-            seen = (x0 >= left or x1 >= left) and (x0 <= right or x1 <= right)
-            seen = seen and (y0 >= bottom or y1 >= bottom) and (y0 <= top or y1 <= top)
-            seen = seen and np.isfinite(x0 + y0 + x1 + y1)
-            if seen and not drawing:
-                fitted.append((np.nan, np.nan))
-                fitted.append((x0, y0))
-            if seen:
-                fitted.append((x1, y1))
-            drawing, x0, y0 = seen, x1, y1
-    result = np.empty((max(0, len(fitted) - 1), 2))
+    fitted = [(0.0, 0.0)][:0]
+    fitted_ends = np.empty_like(ends)
+    for path in range(len(ends)):
+        points = all_points[ends[path - 1] if path else 0 : ends[path]]
+        keep, start = _corners(points, tolerance, period), len(fitted)
+        for turn in range(-_MOST_TURNS, _MOST_TURNS + 1) if period else range(1):
+            drawing, x0, y0 = False, np.nan, np.nan
+            for index in keep:
+                x1, y1 = points[index, 0] + turn * period, points[index, 1]
+                # A segment with both ends beyond one edge cannot be seen, nor one with a NaN.
+                seen = (x0 >= left or x1 >= left) and (x0 <= right or x1 <= right)
+                seen = seen and (y0 >= bottom or y1 >= bottom) and (y0 <= top or y1 <= top)
+                seen = seen and np.isfinite(x0 + y0 + x1 + y1)
+                if seen and not drawing:
+                    if len(fitted) > start:
+                        fitted.append((np.nan, np.nan))
+                    fitted.append((x0, y0))
+                if seen:
+                    fitted.append((x1, y1))
+                drawing, x0, y0 = seen, x1, y1
+        fitted_ends[path] = len(fitted)
+    result = np.empty((len(fitted), 2))
     for index in range(len(result)):
-        result[index, 0], result[index, 1] = fitted[index + 1]
-    return result
+        result[index, 0], result[index, 1] = fitted[index]
+    return result, fitted_ends
 
 
 @kernel

@@ -15,17 +15,4 @@ export class Members {
     else return;
     this.listeners.forEach((listener) => listener(this.state));
   }
-
-  /** Those rows of a source of lines, in ink. */
-  standingOut(lines) {
-    const { hovered, selected } = this.state;
-    const rows = [...lines.member.keys()].filter((row) => lines.member[row] && [hovered, ...(selected ?? [])].includes(lines.member[row]));
-    const ink = getComputedStyle(document.body).getPropertyValue("--es-text");
-    return {
-      ...Object.fromEntries(Object.entries(lines).map(([name, column]) => [name, rows.map((row) => column[row])])),
-      colour: rows.map(() => ink),
-      opacity: rows.map((row) => (lines.member[row] === hovered ? 1 : 0.7)),
-      width: rows.map((row) => (lines.member[row] === hovered ? 2.5 : 1.2)),
-    };
-  }
 }

@@ -49,31 +49,6 @@ async function embed(json, host) {
   return [...views.roots][0];
 }
 
-async function canvas(node, host, stage) {
-  const { model: plot } = await embed(await stage.pool.get(node.document), host);
-  let { zoom } = node;
-  let memberLines;
-  const send = (name, columns) => (plot.document.get_model_by_name(name).data = columns);
-  const markMembers = () => memberLines && send("hovered_lines", stage.members.standingOut(memberLines));
-  stage.members.listeners.push(markMembers);
-  stage.follow(node.sources, ({ member_lines, ...changes }) => {
-    for (const [name, columns] of Object.entries(changes)) send(name, columns);
-    memberLines = member_lines ?? memberLines;
-    markMembers();
-    // After the canvas's own script, which first goes to the whole map.
-    if (zoom) setTimeout(zoomTo, 300, plot, zoom);
-    zoom = null;
-  });
-}
-
-function zoomTo({ x_range, y_range }, { middle, height }) {
-  const factor = height / (y_range.end - y_range.start);
-  [x_range, y_range].forEach((range, i) => {
-    const half = (factor * (range.end - range.start)) / 2;
-    range.setv({ start: middle[i] - half, end: middle[i] + half });
-  });
-}
-
 function figure(node, host, stage) {
   let view;
   stage.follow({ json: node.document }, async ({ json }) => {
@@ -92,5 +67,5 @@ export async function buildPart(node, parent, stage) {
   if (node.height) Object.assign(host.style, { flex: "none", height: `${node.height}px` });
   parent.append(host);
   stage.follow({ visible: node.visible }, ({ visible }) => (host.hidden = !visible));
-  await { row: box, column: box, element, canvas, figure }[node.kind](node, host, stage);
+  await { row: box, column: box, element, figure }[node.kind](node, host, stage);
 }

@@ -1,6 +1,6 @@
 // Undoes pool.py.
 
-import { inflating, toReals, unpackIntegers } from "../../components/scene/browser/arrays.js";
+import { inflating } from "../../components/scene/browser/arrays.js";
 
 const REMEMBERED_VALUES = 200;
 
@@ -27,26 +27,10 @@ export class Pool {
 
   async read(key) {
     const text = await new Response(inflating(this.bytes(key))).text();
-    const pending = [];
-    // A reviver cannot wait, so arrays are put in their places afterwards.
-    const pool = this;
-    const top = JSON.parse(`[${text}]`, function (name, value) {
-      if (value?.$) pending.push(pool.special(value).then((made) => (this[name] = made)));
-      return value;
-    });
-    await Promise.all(pending);
-    return top[0];
+    return JSON.parse(text, (_, value) => (value?.$ ? this.special(value) : value));
   }
 
-  async special(value) {
-    if (value.$ === "number") return Number(value.text);
-    if (value.$ === "bytes") return this.bytes(value.blob);
-    const numbers = await unpackIntegers(this.bytes(value.blob), value.width);
-    if (value.$ === "image") {
-      return Bokeh.require("core/util/ndarray").ndarray(numbers, { dtype: `uint${8 * value.width}`, shape: value.shape });
-    }
-    const reals = toReals(numbers, value, Float64Array);
-    let end = 0;
-    return value.lengths.map((length) => reals.subarray(end, (end += length)));
+  special(value) {
+    return value.$ === "number" ? Number(value.text) : this.bytes(value.blob);
   }
 }

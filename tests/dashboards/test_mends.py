@@ -1,15 +1,18 @@
 import asyncio
+from concurrent.futures import ThreadPoolExecutor
 from unittest import mock
 
+from bokeh.core.properties import field, validate
 from bokeh.document import Document
+from bokeh.models import Quad
 from panel.io import document as writing
 
-from dashboards.server.delivery import deliver_every_message
+from dashboards import mends
 from tests.operations.samples import run
 
 
 def test_an_update_that_is_queued_as_the_one_before_ends_is_sent(monkeypatch):
-    deliver_every_message()
+    mends.apply()
     document, sent = Document(), []
     connection = mock.Mock(_socket=object())
     connection.protocol.create = lambda _kind, events: events
@@ -27,3 +30,11 @@ def test_an_update_that_is_queued_as_the_one_before_ends_is_sent(monkeypatch):
 
     run(update())
     assert sent == [["first"], ["last"]]
+
+
+def test_a_colour_is_serialised_whole_while_another_thread_defines_a_model():
+    mends.apply()
+    glyph = Quad(fill_color=field("colour"))
+    with validate(False), ThreadPoolExecutor(1) as other:
+        sent = other.submit(glyph.lookup("fill_color").get_value, glyph).result()
+    assert sent == field("colour")
