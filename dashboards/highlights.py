@@ -19,7 +19,7 @@ from scipy.ndimage import uniform_filter
 from compute import contours
 from compute.cache import cached
 from compute.grid import Box, Grid
-from data_catalog.units import DisplayUnit, display_units
+from data_catalog.units import DisplayUnit
 
 from .components.map_methods import results
 from .jobs import progress
@@ -72,9 +72,7 @@ def where_to_look(field: Slice, unit_name: str | None = None) -> tuple[Highlight
 
     Where there is no split, the one entry says so. An ensemble of one has no entry.
     """
-    units = display_units(field.source)
-    unit = next((unit for unit in units if unit.name == unit_name), units[0])
-    return _highlights(field.at(time=0), unit)
+    return _highlights(field.at(time=0), field.unit(unit_name))
 
 
 @cached
@@ -129,7 +127,7 @@ def _box_round(amounts: NDArray[np.float64], grid: Grid) -> Box:
 
 def _split_in(field: Slice, box: Box | None) -> _Split | None:
     # Round in the usual unit, so that the findings do not change with the one on display.
-    isovalue = results.usual_isovalue(field, box, display_units(field.source)[0])
+    isovalue = results.usual_isovalue(field, box, field.unit())
     grouping = contours.find_scenarios(field.members(), isovalue, box=box)
     if (
         grouping.verdict not in ("distinct", "overlapping")
@@ -219,7 +217,7 @@ def _highlight(
 ) -> Highlight:
     level = field.levels[field.level or 0]
     shared = {"variable": field.variable, "level": level, "time": field.time, "region": box}
-    usual = {"by": "contour", "count": None, "window": 0, "main": "map", "place": place}
+    usual = {"by": "contour", "count": None, "window": 0, "show": "map", "place": place}
     return Highlight(text, shared, usual | settings)
 
 

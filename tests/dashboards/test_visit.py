@@ -16,7 +16,7 @@ CATALOG = Catalog()
 STORED = (
     "v=1&dataset=demo:simulated&tab=spreading&theme=dark&variable=t&level=850+hPa&unit=K&time=48h"
     "&region=170,190,40.5,60&off=3,4&selected=7&scenarios=0,1;2,5&origin=by+eye&projection=north"
-    "&spreading.isovalues=270.5,280&spreading.alpha=0.5&spreading.mode=analysis"
+    "&spreading.isovalues=270.5,280&spreading.discount=0.5&spreading.isovalues_from=region"
 )
 
 
@@ -40,7 +40,7 @@ def test_a_stored_link_opens_whole():
     )
     assert (shared.members_off, shared.selected) == (("3", "4"), ("7",))
     assert shared.scenarios == Scenarios((("0", "1"), ("2", "5")), "by eye")
-    assert (state.isovalues, state.alpha, state.mode) == ((270.5, 280), 0.5, "analysis")
+    assert (state.isovalues, state.discount, state.isovalues_from) == ((270.5, 280), 0.5, "region")
 
 
 def test_a_link_leads_to_the_same_link_even_for_tabs_not_yet_shown():
@@ -65,8 +65,8 @@ def test_a_link_leads_to_the_same_link_even_for_tabs_not_yet_shown():
         "surprise=1",
         "spreading.surprise=1",
         "spreading.resolution=1e9",
-        "spreading.alpha=inf",
-        "spreading.beta=1.5",
+        "spreading.discount=inf",
+        "spreading.smoothing=1.5",
         "spreading.isovalues=" + "1," * 50 + "1",
     ],
 )

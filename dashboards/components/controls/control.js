@@ -75,11 +75,15 @@ function toggle(root, send) {
 function action(root, send) {
   const press = element("button");
   const problem = Object.assign(element("p", "problem"), { role: "alert" });
+  const progress = Object.assign(element("p", "progress"), { role: "status" });
   press.onclick = () => send("press");
-  root.append(press, problem);
+  root.append(press, problem, progress);
   return (spec) => {
-    press.textContent = spec.working ? "Working…" : spec.label;
-    press.disabled = Boolean(spec.working);
+    press.textContent = spec.label;
+    // A button that is disabled outright would lose the keyboard's focus.
+    press.ariaDisabled = Boolean(spec.working);
+    progress.textContent = spec.working ? `${spec.working}…` : "";
+    progress.hidden = !spec.working;
     if (spec.kind === "fold") press.ariaExpanded = Boolean(spec.value);
     problem.textContent = spec.problem ?? "";
     problem.hidden = !spec.problem;
@@ -98,8 +102,8 @@ function save({ name, content }) {
 }
 
 export function render({ model }) {
-  const { kind, inline } = model.spec;
-  const root = element("div", `${kind} ${inline ? "inline" : ""}`);
+  const { kind, inline, unlabelled } = model.spec;
+  const root = element("div", `${kind} ${inline ? "inline" : ""} ${unlabelled ? "unlabelled" : ""}`);
   const build = { choice, segments, slider, toggle, action, fold: action, heading, text }[kind];
   const show = build(root, (...message) => model.send_msg(message));
   model.on("msg:custom", save);

@@ -42,6 +42,7 @@ class Form:
 
         ``scale(state)`` fits a slider to the data. ``spec`` may give a ``label``, a slider's fixed
         ``unit``, ``live=False`` to wait for its release, or ``kind="choice"`` or ``"segments"``.
+        ``inline`` puts the label beside a choice; ``unlabelled`` leaves it to screen readers.
         """
         binding = Binding(self._state if of is None else of, name, **spec)
         if scale is not None:
@@ -77,19 +78,19 @@ class Form:
         control = Control("action", label, **spec)
 
         def done(result: Any) -> None:
-            control.change(working=False)
+            control.change(working="")
             act(result)
 
         def press() -> None:
             if work is None:
                 act()
             elif not control.spec.get("working"):
-                control.change(working=True, problem="")
+                control.change(working="Working", problem="")
                 reading = Reading(self._state)
                 self._jobs.once(
                     lambda: work(reading),
                     done,
-                    lambda error: control.change(working=False, problem=explain(error)),
+                    lambda error: control.change(working="", problem=explain(error)),
                 )
 
         control.on("press", press)

@@ -77,8 +77,8 @@ def spaghetti(request: Request, *, density: bool = False) -> Drawn:
     yield Lines(
         list(paths.values()),
         [owners[label].colour for label in paths],
-        width=1.1 if len(paths) > 10 else 1.6,
-        opacity=float(np.clip(5 / np.sqrt(len(paths)), 0.2, 0.9)),
+        width=1 if len(paths) > 10 else 1.6,  # browsers draw 1 pixel several times faster
+        opacity=float(np.clip(5.5 / np.sqrt(len(paths)), 0.2, 0.9)),
         members=list(paths),
         hover=[request.hover(owners[label]) for label in paths],
         density=density,
@@ -129,7 +129,7 @@ def variability(request: Request) -> Drawn:
             group = groups[cluster]
         else:
             colour = category(cluster) if request.alone else groups[0].colour
-            group = Group(field, colour, f"Cluster {cluster + 1}")
+            group = Group(field, colour, f"Cluster {Scenarios.name(cluster)}")
             if request.alone:
                 yield Key(f"{group.name}: {size}", colour)
         hover = request.hover(group, wording.members(size))

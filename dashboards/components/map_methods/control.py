@@ -27,18 +27,18 @@ def map_controls(form: Form, isovalue: Callable[[Any], float | None]) -> list[An
         return state.method == "variability" and not (state.by_scenario and state.shared.scenarios)
 
     return [
-        form.control("method"),
+        form.control("method", inline=True),
         form.control("confidence", when=drawn("variability"), unit="σ"),
-        form.control("clusters", when=makes_clusters),
+        form.control("clusters", when=makes_clusters, inline=True),
         form.control("by_scenario", when=has_scenarios),
-        form.control("shading"),
+        form.control("shading", inline=True),
         form.control("percentile", when=shaded("percentile"), unit="%"),
         form.control(
             "threshold",
             when=shaded("above", "below"),
             scale=lambda state: value_scale(state, isovalue(state)),
         ),
-        form.control("member", when=shaded("member"), kind="choice"),
+        form.control("member", when=shaded("member"), kind="choice", inline=True),
     ]
 
 

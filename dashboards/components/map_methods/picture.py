@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from compute.cache import cached
 from compute.contours import contour_places
 from dashboards.colours import ACCENT
 from dashboards.components.caption.picture import Key
@@ -85,6 +86,7 @@ def _without_contour(count: int, members: int, text: str) -> str:
     )
 
 
+@cached
 def _label(field: Slice, isovalue: float, text: str) -> Words:
     """The isovalue on the mean's contour, away from the edges, where the members agree most."""
     grid = field.grid

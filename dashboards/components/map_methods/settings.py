@@ -45,15 +45,15 @@ class MapSettings(TabState):
         doc="α: a band reaches this many standard deviations from its cluster's mean contour.",
     )
     clusters = param.Selector(
-        objects={"Automatic": None} | {str(n): n for n in range(1, MOST_CLUSTERS + 1)},
+        objects={"Auto": None} | {str(n): n for n in range(1, MOST_CLUSTERS + 1)},
         label="Clusters",
-        doc="The L-method picks the automatic number.",
+        doc="Auto stops joining clusters where they begin to lie far apart (the L-method).",
     )
 
     shading = param.Selector(objects=SHADINGS, label="Colour", doc="The field behind the contours.")
     percentile = param.Integer(90, bounds=(0, 100), step=5, label="Percentile")
     threshold = param.Number(
-        None, label="Threshold", doc="The value to pass. Left empty, it is the contour's."
+        None, label="Threshold", doc="The value to pass. Left empty, it is the isovalue."
     )
     member = param.Selector(objects={_FIRST_SELECTED: None}, label="Member")
 

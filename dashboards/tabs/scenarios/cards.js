@@ -32,12 +32,9 @@ export function render({ model }) {
   }
 
   drawing(model, ["content"], () => {
-    const { headline, reason, origin, doubtful, cards } = model.content;
+    const { cards } = model.content;
     if (!cards) return;
-    const words = [element("h3", "", headline), element("p", "", reason), element("p", "origin", `From ${origin}`)];
-    const verdict = element("div", doubtful ? "verdict doubtful" : "verdict", "", ...words);
-    verdict.role = "status";
-    root.replaceChildren(verdict, ...cards.map(card));
+    root.replaceChildren(...cards.map(card));
     mark();
   });
   drawing(model, ["selected", "hovered"], mark);

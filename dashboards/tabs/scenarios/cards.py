@@ -9,11 +9,12 @@ import numpy as np
 
 from compute import contours
 from dashboards import colours
-from dashboards.components.caption.picture import Caption, ColourBar
+from dashboards.components.caption.picture import Caption, ColourBar, Verdict
 from dashboards.components.map.picture import Shading
 from dashboards.components.map.thumbnails import Frame
 from dashboards.components.map_methods import results
 from dashboards.components.map_methods.shadings import difference, round_reach
+from dashboards.components.verdict import verdict_on
 from dashboards.state import Scenarios, wording
 
 from . import recipe as recipes
@@ -71,49 +72,20 @@ def cards_picture(state: State) -> CardsPicture:
             "line": frame.path(contours.contour_places(mean, field.grid, isovalue)),
         })  # fmt: skip
     whole = frame.path(contours.contour_places(results.mean(field), field.grid, isovalue))
-    content = {"frame": frame.outline, "whole": whole, "cards": cards, **_verdict(outcome)}
+    content = {"frame": frame.outline, "whole": whole, "cards": cards}
     subtitle = " · ".join(filter(None, (field.title, field.timeline.short(field.time))))
-    return CardsPicture(content, Caption("Scenario means", subtitle, bars=bars))
+    caption = Caption("Scenario means", subtitle, bars=bars, verdict=_verdict(outcome))
+    return CardsPicture(content, caption)
 
 
-def verdict_in_words(found: contours.Grouping) -> tuple[str, str]:
-    """A headline, and the reason for it."""
-    if found.count == 1:
-        return "No distinct scenarios", "The members do not differ here."
-    share = f"explain {found.explained:.0%} of the variance"
-    if found.verdict == "unknown":
-        reason = f"It takes {contours.FEWEST_TO_JUDGE} members to tell real groups from chance."
-        return "Too few members to judge", f"{reason} These {share}."
-    if found.verdict == "none":
-        reason = "The members form one unbroken spread, and these groups only slice it"
-        return (
-            "No distinct scenarios",
-            f"{reason}: random members group as well in {found.chance:.0%} of trials.",
-        )
-    if found.verdict == "overlapping":
-        reason = "The members bunch more than chance would have it, but some lie in between."
-        return f"{found.count} overlapping scenarios", f"{reason} The groups {share}."
-    if found.count != found.suggested:
-        reason = f"Clear gaps part the members into {found.suggested}."
-        return f"{found.count} groups, as you chose", f"{reason} These {found.count} {share}."
-    return f"{found.count} distinct scenarios", f"Clear gaps lie between them, and they {share}."
-
-
-def _verdict(outcome: Outcome) -> dict[str, Any]:
+def _verdict(outcome: Outcome) -> Verdict:
     if outcome.recipe is None:
-        headline, origin = "Scenarios found elsewhere", outcome.scenarios.origin
-        return {"headline": headline, "reason": "", "origin": origin, "doubtful": False}
+        return Verdict("Scenarios found elsewhere", origin=outcome.scenarios.origin)
     found = recipes.grouping(outcome.recipe)
-    headline, reason = verdict_in_words(found)
+    remarks = ["These only slice it."] * (found.verdict == "none" and found.count > 1)
     if lacking := len(found.without_contour):
-        reason += f" {wording.members(lacking)} had no such contour."
-    doubtful = found.verdict in ("none", "unknown")
-    return {
-        "headline": headline,
-        "reason": reason,
-        "origin": outcome.recipe.text,
-        "doubtful": doubtful,
-    }
+        remarks.append(f"{wording.members(lacking)} had no such contour.")
+    return verdict_on(found, outcome.recipe.text, " ".join(remarks))
 
 
 def _typical(state: State, outcome: Outcome) -> list[str]:

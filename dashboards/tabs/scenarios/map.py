@@ -13,7 +13,7 @@ from .state import State
 
 
 def scenario_map(state: State) -> MapPicture | None:
-    if state.main != "map" and state.shared.kind == "ensemble":
+    if state.show != "map" and state.shared.kind == "ensemble":
         return None
     picture = map_picture(state, [state.contour])
     try:

@@ -11,7 +11,7 @@ from compute.grid import Floats
 from dashboards.components.map_methods import results
 from dashboards.jobs import progress
 from dashboards.state import Slice, wording
-from data_catalog.units import DisplayUnit, display_units
+from data_catalog.units import DisplayUnit
 
 from .state import State
 
@@ -42,7 +42,7 @@ class Spot:
 
     def now(self) -> Floats:
         """(member in use,), in the file's units."""
-        return self.field.load().to_numpy()[:, self.row, self.column]
+        return _values(self.field, self.row, self.column)
 
     def series(self) -> Floats:
         """(member in use, time), in the file's units."""
@@ -56,12 +56,12 @@ def spot_of(state: State) -> Spot:
     field, unit = shared.field, shared.unit
     if state.plume_variable not in (None, field.variable):
         field = field.of(state.plume_variable)
-        unit = display_units(field.source)[0]
+        unit = shared.unit_of(field)
     place = state.place if state.place and len(state.place) == 2 else _usual_place(state)
     row, column = field.grid.to_indices(*place)
     if np.isnan(row):
         text = wording.place(*place, on_globe=field.grid.on_globe)
-        raise ValueError(f"{text} lies outside the data. Click a place on the coloured map.")
+        raise ValueError(f"{text} lies outside the data.")
     return Spot(field, round(float(row)), round(float(column)) % field.grid.shape[1], unit)
 
 
@@ -74,6 +74,11 @@ def _usual_place(state: State) -> tuple[float, float]:
         np.where(field.grid.mask(recipe.box), spread, -np.inf).argmax(), x.shape
     )
     return float(x[widest]), float(y[widest])
+
+
+@cached
+def _values(field: Slice, row: int, column: int) -> Floats:
+    return field.load().to_numpy()[:, row, column].copy()
 
 
 @cached

@@ -20,7 +20,7 @@ def plume_picture(state: State) -> ChartPicture:
     spot, scenarios = spot_of(state), state.shared.scenarios
     field, values = spot.field, spot.shown(spot.series())
     if np.isnan(values).all():
-        raise ValueError(f"There are no values at {spot.text}. Click another place.")
+        raise ValueError(f"There are no values at {spot.text}.")
     groups = np.array([scenarios.index_of(label) for label in field.labels])
     layers: list[Lines | Marks]
     if len(field.timeline) > 1:

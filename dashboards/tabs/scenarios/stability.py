@@ -45,13 +45,13 @@ def stability_picture(state: State) -> ChartPicture | None:
         return _shifts(recipe)
     if state.stability == "time" and len(recipe.field.timeline) > 1:
         columns = _through_time(recipe)
-        subtitle = "regrouped at each time" + "; pale: no scenarios" * any(
+        subtitle = "found afresh at each time" + "; pale: none distinct" * any(
             not c.real for c in columns
         )
         return _flow(recipe, columns, "Stability in time", subtitle)
     own = recipes.grouping(recipe)
     by_count = contours.labels_by_count(recipes.likeness(recipe), own.labels)
-    columns = [Column(f"{n} groups", labels, n == own.count) for n, labels in by_count.items()]
+    columns = [Column(f"Into {n}", labels, n == own.count) for n, labels in by_count.items()]
     return _flow(recipe, columns, "Stability in number", "how the members split further")
 
 
@@ -67,7 +67,7 @@ def _through_time(recipe: Recipe) -> list[Column]:
     own, columns = recipes.grouping(recipe), []
     steps = times_compared(recipe)
     for done, step in enumerate(steps):
-        progress("Regrouping at other times", done / len(steps))
+        progress("Finding the scenarios of other times", done / len(steps))
         name = recipe.field.timeline.short(step)
         try:
             then = recipe.at(step)

@@ -27,7 +27,7 @@ class StampsPicture:
 
 
 def stamps_picture(state: State) -> StampsPicture | None:
-    if state.main != "stamps":
+    if state.show != "stamps":
         return None
     shared = state.shared
     field, unit, scenarios = shared.field, shared.unit, shared.scenarios

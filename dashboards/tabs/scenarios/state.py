@@ -17,13 +17,12 @@ from dashboards.components.map_methods import MapSettings
 from dashboards.components.map_methods.results import usual_isovalue
 from dashboards.jobs import Jobs
 from dashboards.state import Numbers, Region, Scenarios, SharedState, Slice
-from data_catalog.units import display_units
 
 from . import recipe as recipes
 from .recipe import Recipe
 
 _AS_ON_THE_MAP = "As on the map"
-_STABILITIES = {"Time": "time", "Number": "number", "Region": "region"}
+_STABILITIES = {"Time": "time", "Number": "number", "Space": "region"}
 _BASIS = tuple(
     f"basis_{part}" for part in ("variable", "level", "time", "unit", "isovalue", "region")
 )
@@ -43,10 +42,10 @@ class State(MapSettings):
 
     by = param.Selector(
         objects={"Contour": "contour", "Whole field": "field"},
-        label="Group by",
+        label="Compare the members by",
         doc="Where one contour runs, or all values in the region.",
     )
-    isovalue = param.Number(None, label="Contour", doc="The isovalue on the map.")
+    isovalue = param.Number(None, label="Isovalue", doc="The value of the contour on the map.")
     count = param.Selector(
         objects={"Auto": None} | {str(n): n for n in range(2, MOST_SCENARIOS + 1)},
         label="Number of scenarios",
@@ -56,10 +55,10 @@ class State(MapSettings):
         label="Time window",
         doc="Compare the members over the steps before and after too.",
     )
-    main = param.Selector(objects={"Map": "map", "Postage stamps": "stamps"}, label="Show")
+    show = param.Selector(objects={"Map": "map", "Postage stamps": "stamps"}, label="Show")
     stability = param.Selector(
         objects=_STABILITIES,
-        label="Stability against",
+        label="Stability in",
         doc="What to vary, to see whether the same members stay together.",
     )
     place = Numbers(None, most=2, doc="Of the plume. None: where the members differ most.")
@@ -102,12 +101,8 @@ class State(MapSettings):
         if field is None:
             field, box, isovalue, unit = shared.field, shared.region, self.isovalue, shared.unit
         else:
-            box, isovalue, units = (
-                self.basis_region,
-                self.basis_isovalue,
-                display_units(field.source),
-            )
-            unit = next((unit for unit in units if unit.name == self.basis_unit), units[0])
+            box, isovalue = self.basis_region, self.basis_isovalue
+            unit = field.unit(self.basis_unit)
         return Recipe(field, box, self.by == "contour", isovalue, self.window, self.count, unit)
 
     @property
@@ -216,10 +211,13 @@ class State(MapSettings):
         )
 
     def _offer_for_dataset(self, *_events: Any) -> None:
-        names = self.shared.param.variable.names if self.shared.kind == "ensemble" else {}
+        if self.shared.kind != "ensemble":
+            return
+        names = self.shared.param.variable.names
         self.param.plume_variable.objects = {_AS_ON_THE_MAP: None} | dict(names)
         timed = any("time" in self.shared.dataset[name].dims for name in names.values())
         offered = {name: kind for name, kind in _STABILITIES.items() if timed or kind != "time"}
+        usual = self.stability == next(iter(self.param.stability.objects))
         self.param.stability.objects = offered
-        if self.stability not in offered.values():
-            self.stability = "number"
+        if usual or self.stability not in offered.values():
+            self.stability = next(iter(offered.values()))

@@ -23,13 +23,13 @@ from .table import plume_file
 class View(Tab):
     guide = (
         "Members that are alike in the region form a scenario. The verdict above the cards says "
-        "whether these are real groups, or only slices of one spread.\n\n"
+        "whether these are distinct, or only slices of one spread.\n\n"
         "A card shows its scenario's mean as lines, and its difference from the whole ensemble's "
-        "mean as colour. Click a card to select its members in every tab.\n\n"
+        "mean as colour.\n\n"
         "Scenarios stay when you change the variable, level or time, so you can see what each "
         "brings. “Find scenarios here” replaces them.\n\n"
-        "Click the map for a plume. In the stability chart each line is a member: a scenario whose "
-        "lines stay together can be trusted."
+        "The plume shows every member at the marked place. In the stability chart each line is a "
+        "member: a scenario whose lines stay together can be trusted."
     )
 
     def lay_out(self) -> Layout:
@@ -42,7 +42,14 @@ class View(Tab):
         return Layout(
             self._controls(map_view),
             main=[
-                self.card("map", map_view, scenario_map, title="Scenarios", legend=True),
+                self.card(
+                    "map",
+                    map_view,
+                    scenario_map,
+                    title="Scenarios",
+                    hint="Click a place for its plume",
+                    legend=True,
+                ),
                 self.card("stamps", StampsView(shared), stamps_picture, **stamps),
             ],
             side=[
@@ -64,7 +71,7 @@ class View(Tab):
             return len(state.shared.timeline) > 1
 
         def shows_map(state: State) -> bool:
-            return bool(state.main == "map")
+            return bool(state.show == "map")
 
         def select(passing: Any) -> None:
             shared.selected = passing[1] if passing else shared.selected
@@ -81,11 +88,11 @@ class View(Tab):
             form.button(
                 "Find scenarios here",
                 self.state.find_here,
-                hint="Regroup by what the map shows now.",
+                hint="Replace the scenarios by those of what the map shows now.",
             ),
-            form.control("stability"),
+            form.control("stability", kind="choice", inline=True),
             form.heading("Map"),
-            form.control("main", label=""),
+            form.control("show", unlabelled=True),
             form.group(
                 *map_controls(form, lambda state: state.contour),
                 when=shows_map,

@@ -36,7 +36,7 @@ def evolution_pictures(state: State) -> Iterator[ChartPicture]:
     for step in results.steps(state):
         steps.append(step)
         if time.monotonic() - shown > _SHOW_EVERY and any(steps):
-            yield _picture(state, steps, extreme_tracks(steps, state.alpha, state.beta), {})
+            yield _picture(state, steps, extreme_tracks(steps, state.discount, state.smoothing), {})
             shown = time.monotonic()
     if not any(steps):
         results.curve(state)  # says why
@@ -81,9 +81,7 @@ def _picture(
         groups.setdefault((colour or "", track.uncertain), []).append(path)
     layers: list[Any] = [segments]
     for (colour, uncertain), paths in sorted(groups.items()):
-        hover = (
-            f"{'An uncertain' if uncertain else 'A stable'} point: click to follow it on the map"
-        )
+        hover = f"{'An uncertain' if uncertain else 'A stable'} value"
         style: Any = (
             {"width": 3.5} if colour else {"width": 1.2 if uncertain else 0.8, "opacity": 0.8}
         )
@@ -112,13 +110,11 @@ def _picture(
         Marks(deaths, INK, size=6, marker="x", hollow=True, hover="A track ends"),
     ]
     keys = Key("Uncertain", INK), Key("Stable", MUTED, "dashed"), Key("Ends", INK, "cross")
-    subtitle = "Click for a time, or on a line to follow it"
     return ChartPicture(
         Axis.of_steps(timeline),
         values,
         layers,
         title=TITLE,
-        subtitle=subtitle,
         keys=keys,
         bars=(bar,),
     )

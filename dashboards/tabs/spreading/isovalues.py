@@ -45,7 +45,7 @@ def toggled(state: State, value: float) -> tuple[float, ...]:
     nearest = min(values, key=lambda other: abs(other - value), default=np.inf)
     if abs(nearest - value) <= reach:
         return tuple(other for other in values if other != nearest)
-    points = extreme_points(curve, state.alpha, state.beta)
+    points = extreme_points(curve, state.discount, state.smoothing)
     marked = np.concatenate([points.uncertain, points.stable])
     choices = marked if (np.abs(marked - value) <= reach / 2).any() else curve.isovalues
     return (*values, float(choices[np.abs(choices - value).argmin()]))[-MOST_ISOVALUES:]
@@ -53,7 +53,10 @@ def toggled(state: State, value: float) -> tuple[float, ...]:
 
 def _prominent(curve: SpreadingCurve, state: State) -> list[float]:
     """Points by how far they stand out of the curve, passing over those beside a better one."""
-    points, heights = extreme_points(curve, state.alpha, state.beta), curve.weighted(state.alpha)
+    points, heights = (
+        extreme_points(curve, state.discount, state.smoothing),
+        curve.weighted(state.discount),
+    )
 
     def ranked(values: np.ndarray, sign: int) -> list[float]:
         standing = [

@@ -54,9 +54,9 @@ def map_picture(state: State) -> MapPicture:
     layers = list(picture.layers)
     if boxes:
         paths, corners = [outline(box) for box in boxes], [(box.west, box.north) for box in boxes]
-        hint = "A suggested region: click inside to take it"
+        hover = "A suggested region"
         layers.append(
-            Lines(paths, INK, width=1.3, dashed=True, hover=hint, label="Suggested regions")
+            Lines(paths, INK, width=1.3, dashed=True, hover=hover, label="Suggested regions")
         )
         numbers = [str(index + 1) for index in range(len(boxes))]
         layers.append(
@@ -72,10 +72,10 @@ def map_picture(state: State) -> MapPicture:
 
 def curve_picture(state: State) -> ChartPicture:
     shared, curve, drawn = state.shared, results.curve(state), isovalues.drawn(state)
-    heights = curve.weighted(state.alpha) * (100 if state.alpha == 0 else 1)
+    heights = curve.weighted(state.discount) * (100 if state.discount == 0 else 1)
     x, top = _shown(state, curve.isovalues), 1.2 * float(heights.max()) or 1.0
     # Beside a weighted curve, which has no unit, the mean field's keeps only its shape.
-    mean = curve.mean_field * (100 if state.alpha == 0 else 0.5 * top / curve.mean_field.max())
+    mean = curve.mean_field * (100 if state.discount == 0 else 0.5 * top / curve.mean_field.max())
     layers: list[Any] = [
         _filled(x, heights),
         Lines([np.column_stack([x, heights])], INK, width=1.5, hover="The members"),
@@ -84,12 +84,12 @@ def curve_picture(state: State) -> ChartPicture:
     for value, colour in drawn.items():
         at = _shown(state, value)
         layers.append(
-            Lines([np.array([[at, 0], [at, top]])], colour, width=2.5, hover="Click to remove")
+            Lines([np.array([[at, 0], [at, top]])], colour, width=2.5, hover=shared.text(value))
         )
         layers.append(
             Words([(at, top)], wording.number(at), colour, anchor="top_center", backed=True)
         )
-    points = extreme_points(curve, state.alpha, state.beta)
+    points = extreme_points(curve, state.discount, state.smoothing)
     for name, values, marker in (
         ("Uncertain", points.uncertain, "triangle"),
         ("Stable", points.stable, "inverted_triangle"),
@@ -112,10 +112,9 @@ def curve_picture(state: State) -> ChartPicture:
         )
     return ChartPicture(
         _value_axis(state, x, heights),
-        Axis("% of area" if state.alpha == 0 else "Weighted", 0, top),
+        Axis("% of area" if state.discount == 0 else "Weighted", 0, top),
         layers,
-        title="Spreading" if state.mode == "selection" else "Spreading in the region",
-        subtitle="Click to pick values",
+        title="Spreading" if state.isovalues_from == "map" else "Spreading in the region",
     )
 
 
@@ -161,7 +160,7 @@ def _heat_map(state: State, change: np.ndarray, verb: str) -> ChartPicture:
     values = change[np.isfinite(change)]
     hover = [
         f"{verb} {abs(e)} {'west' if e < 0 else 'east'}, {abs(n)} {'south' if n < 0 else 'north'}\n"
-        f"Peak {'−' if value < 0 else '+'}{100 * abs(value):.1f}% of the area. Click to apply"
+        f"Peak {'−' if value < 0 else '+'}{100 * abs(value):.1f}% of the area"
         for e, n, value in zip(east, north, values, strict=True)
     ]
     fills = [palette[round(10 + 10 * value / largest)] for value in values]
@@ -180,7 +179,7 @@ def _heat_map(state: State, change: np.ndarray, verb: str) -> ChartPicture:
         Key(f"+{100 * largest:.2g}%", palette[-1], "area"),
     )
     here = Marks([(0, 0)], ACCENT, marker="square", size=7, hover="The region as it is")
-    return ChartPicture(across, up, [cells, here], title=verb, subtitle="±5 cells", keys=keys)
+    return ChartPicture(across, up, [cells, here], title=verb, keys=keys)
 
 
 def _shown(state: State, values: Any) -> Any:

@@ -54,7 +54,7 @@ def at_step(state: State, step: int) -> Slice:
 
 def scope(state: State) -> Box | None:
     """The region whose curve gives the isovalues: None for the whole map."""
-    return region(state) if state.mode == "analysis" else None
+    return region(state) if state.isovalues_from == "region" else None
 
 
 def curve(state: State) -> SpreadingCurve:
@@ -88,7 +88,7 @@ def steps(state: State) -> Iterator[Step | None]:
 def tracks(state: State) -> tuple[Track, ...]:
     for _ in steps(state):  # outside the cached call, so that progress shows
         pass
-    return _tracks(at_step(state, 0), ladder(state), scope(state), state.alpha, state.beta)
+    return _tracks(at_step(state, 0), ladder(state), scope(state), state.discount, state.smoothing)
 
 
 @cached

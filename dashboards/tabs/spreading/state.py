@@ -15,26 +15,26 @@ class State(MapSettings):
     shading = param.Selector(default="spread", objects=SHADINGS)
     points = param.Selector(
         objects={"Both": "both", "Uncertain": "uncertain", "Stable": "stable"},
-        label="Draw these points",
+        label="Draw those that are",
         doc="Peaks of the curve are uncertain values, and its valleys are stable ones.",
     )
     count = param.Integer(
         3, bounds=(1, MOST_ISOVALUES), label="How many", doc="The most prominent come first."
     )
-    mode = param.Selector(
-        objects={"Select": "selection", "Analyse": "analysis"},
-        label="Mode",
-        doc="""Select: the isovalues stay those of the whole map while you place the region.
-        Analyse: the curve, the isovalues and their tracks are the region's own.""",
+    isovalues_from = param.Selector(
+        objects={"Whole map": "map", "Region": "region"},
+        label="Take them from",
+        doc="""Whole map: the isovalues hold still while you place the region.
+        Region: the curve, the isovalues and their tracks are the region's own.""",
     )
-    alpha = param.Number(
+    discount = param.Number(
         0,
         bounds=(0, 1),
         step=0.05,
         label="Discount common values",
         doc="α: at 1, the spreading is divided by each value's area in the mean field.",
     )
-    beta = param.Integer(
+    smoothing = param.Integer(
         5,
         bounds=(1, 40),
         label="Smoothing",

@@ -6,6 +6,7 @@ from typing import Any
 
 from compute.grid import Box
 from compute.spreading import REACH, extended, shifted
+from dashboards.components.card import Card
 from dashboards.components.chart.view import ChartView
 from dashboards.components.map.view import MapView
 from dashboards.components.map_methods.control import map_controls
@@ -19,10 +20,9 @@ class View(Tab):
     guide = (
         "The curve gives, for each value, the share of the map where the members' contours of that "
         "value could lie. At a peak they are far apart; in a valley they agree.\n\n"
-        "The map draws every member's contour for the most prominent peaks and valleys. Click the "
-        "curve for others.\n\n"
-        "The heat maps say whether moving or growing the region would catch more of the doubt "
-        "(red) or less (blue).\n\n"
+        "The map draws every member's contour for the most prominent peaks and valleys.\n\n"
+        "Shift and Extend say whether moving or growing the region, by up to 5 cells, would "
+        "catch more of the doubt (red) or less (blue).\n\n"
         "Through time, each column is one step's range of values, and each line follows a peak or "
         "a valley."
     )
@@ -44,6 +44,7 @@ class View(Tab):
             form.heading("Isovalues"),
             form.control("points", when=automatic),
             form.control("count", when=automatic),
+            form.control("isovalues_from"),
             form.button(
                 "Back to the curve's points",
                 lambda: state.reset("isovalues", "track"),
@@ -53,32 +54,44 @@ class View(Tab):
             *map_controls(form, lambda state: next(iter(isovalues.drawn(state)), None)),
             form.heading("Region"),
             *self.region_controls(map_view),
-            form.control("mode"),
             form.folded(
-                "Expert settings", *map(form.control, ("alpha", "beta", "resolution", "offset"))
+                "Expert settings",
+                *map(form.control, ("discount", "smoothing", "resolution", "offset")),
             ),
         ]
+
+        def card(name: str, view: Any, draw: Any, title: str, **options: Any) -> Card:
+            return self.card(name, view, draw, title=title, legend=True, **options)
+
         heat_maps = [
-            self.card("shift", shift, pictures.shift_picture, title="Shift", legend=True),
-            self.card("extend", extend, pictures.extend_picture, title="Extend", legend=True),
+            card("shift", shift, pictures.shift_picture, "Shift", hint="Click to move the region"),
+            card("extend", extend, pictures.extend_picture, "Extend", hint="Click to resize it"),
         ]
+        picking = "Click to add or remove an isovalue"
+        following = "Click for a time, or on a line to follow it on the map"
         return Layout(
             controls,
-            main=[self.card("map", map_view, pictures.map_picture, title="Map", legend=True)],
+            main=[
+                card(
+                    "map",
+                    map_view,
+                    pictures.map_picture,
+                    "Map",
+                    hint="Click in a dashed box to take it",
+                )
+            ],
             side=[
-                self.card(
-                    "curve", curve, pictures.curve_picture, title="Spreading", legend=True, grow=1.2
-                ),
-                self.card("region", local, pictures.region_picture, title="Region", legend=True),
+                card("curve", curve, pictures.curve_picture, "Spreading", hint=picking, grow=1.2),
+                card("region", local, pictures.region_picture, "Region"),
                 heat_maps,
             ],
             below=[
-                self.card(
+                card(
                     "evolution",
                     through_time,
                     evolution.evolution_pictures,
-                    title=evolution.TITLE,
-                    legend=True,
+                    evolution.TITLE,
+                    hint=following,
                     shrinks=True,
                 )
             ],

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import Any
 
@@ -11,10 +11,12 @@ import numpy as np
 from compute.grid import Floats
 from compute.hierarchy import Hierarchy
 from dashboards import colours
+from dashboards.components.caption.picture import Caption, Verdict
 from dashboards.components.chart.picture import Axis, Cells, ChartPicture, Lines, Marks, Words
+from dashboards.components.verdict import verdict_on
 from dashboards.state import Scenarios
 
-from .plots import Plot, active_plot
+from .plots import Plot, active_plot, scenarios_among
 from .state import State
 
 _MOST_LEAVES = 64
@@ -26,6 +28,11 @@ class Chart(ChartPicture):
 
     spots: Floats = field(default_factory=lambda: np.empty((0, 2)), kw_only=True)
     owners: tuple[tuple[str, ...], ...] = field(default=(), kw_only=True)
+    verdict: Verdict | None = field(default=None, kw_only=True)
+
+    @property
+    def caption(self) -> Caption:
+        return replace(super().caption, verdict=self.verdict)
 
     def members_near(self, x: float, y: float, reach: float = 0.08) -> tuple[str, ...]:
         """Those of the nearest spot, if it is within `reach` of the chart's size."""
@@ -57,21 +64,32 @@ def size_bar(state: State) -> Chart:
     # Spots all along the bar, so that the nearest is in the part that was clicked.
     along = np.linspace(0.0025, edges[-1] - 0.0025, 200)
     members = [plot.members_of(group) for group in groups]
-    kind = "scenario" if plot.of_scenarios else "cluster"
-    chosen = (
-        "by the L-method"
-        if state.clusters is None
-        else f"the L-method finds {plot.result.suggested}"
-    )
+    shared = plot.source == "scenarios"
+    kind = "scenario" if shared else "cluster"
     return Chart(
         Axis("", 0, 1, visible=False),
         Axis("", 0, 1, visible=False),
         layers,
         title=f"{len(groups)} {kind}{'s' * (len(groups) > 1)}",
-        subtitle=state.shared.scenarios.origin if plot.of_scenarios else chosen,
+        subtitle=state.shared.scenarios.origin if shared else "",
+        verdict=_verdict(plot) if state.on_tracks and len(plot.labels) > 1 else None,
         spots=np.column_stack([along, np.full(200, 0.5)]),
         owners=tuple(members[index] for index in np.searchsorted(edges[1:-1], along)),
     )
+
+
+def _verdict(plot: Plot) -> Verdict:
+    """On a storm's tracks, with how likely each scenario is."""
+    found = scenarios_among(plot.bundle)
+    if found.verdict == "unknown" or found.count == 1:
+        return verdict_on(found)
+    if found.verdict == "none":
+        remark = "The colours only slice it: take the chances from the strike probability."
+        return verdict_on(found, remark=remark)
+    shares = np.bincount(found.labels[found.labels >= 0]) / len(plot.labels)
+    named = plot.source == "verdict"
+    chances = (f"{Scenarios.name(i)} " * named + f"{share:.0%}" for i, share in enumerate(shares))
+    return verdict_on(found, remark=f"Chances: {', '.join(chances)}.")
 
 
 def scatter(state: State) -> Chart:
@@ -83,7 +101,7 @@ def scatter(state: State) -> Chart:
     points[:, :rank] = components.scores[:, :rank] / np.sqrt(len(plot.bundle.times))
     explained[:rank] = components.explained[:rank]
     angles = np.linspace(0, 2 * np.pi, 65)
-    circle = state.alpha * np.stack([np.cos(angles), np.sin(angles)], axis=-1)
+    circle = state.confidence * np.stack([np.cos(angles), np.sin(angles)], axis=-1)
     outlines, shades = [], []
     for group in plot.groups:
         own = points[plot.labels == group]
@@ -148,7 +166,7 @@ def dendrogram(state: State) -> Chart:
         ),
     ]
     heights, count = scale * plot.result.linkage[::-1, 2], len(plot.groups)
-    if not plot.of_scenarios and 1 < count <= len(heights):
+    if plot.source == "tree" and 1 < count <= len(heights):
         cut = heights[count - 2 : count].mean()
         layers.append(
             Lines([np.array([(-1, cut), (len(leaves), cut)])], colours.MUTED, dashed=True)

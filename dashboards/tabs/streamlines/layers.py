@@ -28,13 +28,13 @@ def lobe_layers(state: State, plot: Plot, *, active: bool = True) -> Iterator[La
         yield member_lines(state, plot, plot.colours)
     for group in plot.groups:
         colour, text = colours.category(group), plot.describe(group)
-        if lobe := plot.lobe(group, state.alpha, state.lobe):
+        if lobe := plot.lobe(group, state.confidence, state.lobe):
             yield _band(
                 lobe, plot.bundle, colour, opacity=0.3 if active else 0.18, outline=1, hover=text
             )
         bold = list(plot.bold_lines(group)[..., :2])
         width, lone = plot.width(group), plot.is_outlier(group)
-        # A map that shares its row has little room beside the bar of speeds.
+        # A map that shares its row has little room beside the colour bar.
         label = plot.legend(group, short=state.vertical or state.boxplot) if active else ""
         if not lone:
             yield Lines(bold, colours.PAPER, width=width + 2, opacity=0.75)
@@ -52,7 +52,7 @@ def _ellipses(state: State, plot: Plot) -> Iterator[Layer]:
         if abs(moment) <= abs(plot.bundle.times[-1]) and plot.alive(group, vertex):
             text, lone = f"{plot.name(group)} at {plot.bundle.when(moment)}", plot.is_outlier(group)
             if trend.rank and not lone:
-                yield Lines([trend.ellipse(vertex, state.alpha)], colour, width=2, hover=text)
+                yield Lines([trend.ellipse(vertex, state.confidence)], colour, width=2, hover=text)
             places = plot.bold_at(group, [vertex])[:, 0, :2]
             yield Marks(places, colour, size=11 if lone else 15, marker="diamond", hover=text)
 

@@ -12,6 +12,7 @@ from compute.grid import Box, Floats, Grid
 from compute.lines import StrikeProbability, strike_probability
 from dashboards import colours
 from dashboards.components.map.picture import Layer, Lines, MapPicture, Marks, Shading, Words
+from dashboards.components.map_methods import results
 from dashboards.state import wording
 from dashboards.state.timeline import Timeline
 
@@ -19,10 +20,9 @@ from .bundles import Bundle, Storm, bundle_from, seed_request, seeds_of, storm_o
 from .layers import boxplot_layers, lobe_layers
 from .plots import Plot, active_plot, moment_of, plot_of
 from .state import State
-from .winds import Request, request_of, speeds
+from .winds import Request, request_of
 
 _WORLD = Box(-180, 180, -90, 90)
-_SPEED_UNITS = {"m/s": 1.0, "kt": 3600 / 1852, "km/h": 3.6, "cm/s": 100.0}
 _REFERENCES = {"BEST": "Best track", "OFCL": "Official", "HRES": "High resolution", "AVNO": "GFS"}
 _FOREMOST = ("BEST", "OFCL", "HRES")
 _ENSEMBLE_MEANS = ("AEMN", "CEMN", "EEMN", "NEMN", "UEMN")  # the medians say more
@@ -36,7 +36,7 @@ def lobes_map(state: State) -> MapPicture:
 
     request, seeds = request_of(state), seeds_of(state)
     active = min(state.active, len(seeds) - 1)
-    drawn: list[Layer] = [_backdrop(state, request)]
+    drawn: list[Layer] = [*_backdrop(state, request)]
     notes = []
     for index, seed in sorted(enumerate(seeds), key=lambda item: item[0] == active):
         try:
@@ -56,8 +56,7 @@ def lobes_map(state: State) -> MapPicture:
         [colours.INK if index == active else colours.MUTED for index in range(len(seeds))],
         size=15,
         hover=[
-            f"Seed at {wording.place(*seed, on_globe=request.wind.grid.on_globe)}: drag it"
-            for seed in seeds
+            f"Seed at {wording.place(*seed, on_globe=request.wind.grid.on_globe)}" for seed in seeds
         ],
     )
     return replace(empty_map(state), layers=drawn, handles=handles, note=" ".join(notes))
@@ -161,16 +160,23 @@ def _focus(state: State) -> Box | None:
     return box_around(np.concatenate(lines), 0.2)
 
 
-def _backdrop(state: State, request: Request) -> Shading:
-    grid, dark, unit = request.wind.grid, state.shared.dark, state.shared.unit_name
-    unit = unit if grid.on_globe and unit in _SPEED_UNITS else "m/s"
-    speed = speeds(request) * _SPEED_UNITS[unit]
-    known = speed[np.isfinite(speed)]
-    high = float(np.quantile(known[:: 1 + known.size // 5000], 0.998)) if known.size else 1.0
-    label = f"Mean speed ({unit})" if grid.on_globe else "Mean speed"
-    return Shading.rounded(
-        grid, speed, colours.backdrop(dark), low=0, high=high, label=label, opacity=0.6
+def _backdrop(state: State, request: Request) -> Iterator[Shading]:
+    """The picked variable's mean, with its level and time where they are not those of the lines."""
+    field, unit, wind = state.shared.field, state.shared.unit, request.wind
+    try:
+        mean = results.mean(field) * unit.scale + unit.offset
+    except ValueError:  # no values at this time, which the lines do not need
+        return
+    name = (
+        field.name
+        if field.levels[field.level or 0] == wind.level_names[request.level]
+        else field.title
     )
+    if field.timeline.long(field.time) != wind.timeline.long(request.time):
+        name = f"{name}, {field.timeline.short(field.time)}".removesuffix(", ")
+    label = f"{name}: mean ({unit.name})".removesuffix(" ()")
+    stops = colours.backdrop(state.shared.dark)
+    yield Shading.rounded(field.grid, mean, stops, label=label, opacity=0.6)
 
 
 def _remarks(plot: Plot, request: Request) -> Iterator[str]:

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
+from compute import contours
 from compute.cache import cached
 from compute.grid import Floats
 from compute.lines import (
@@ -32,7 +33,8 @@ _ROUND_HOURS = (0.25, 0.5, 1, 2, 3, 6, 12, 24, 48, 120, 240, 720, 2160)
 class Plot:
     bundle: Bundle
     result: LineVariability
-    of_scenarios: bool
+    source: Literal["tree", "verdict", "scenarios"]
+    """Of the labels: a cut of the tree, the test for distinct scenarios, or the shared ones."""
 
     @property
     def cache_key(self) -> tuple[Any, ...]:
@@ -66,7 +68,7 @@ class Plot:
         return "member" if len(set(self.bundle.members)) == len(self.bundle.members) else "line"
 
     def name(self, group: int) -> str:
-        return f"{'Scenario' if self.of_scenarios else 'Cluster'} {Scenarios.name(group)}"
+        return f"{'Scenario' if self.source == 'scenarios' else 'Cluster'} {Scenarios.name(group)}"
 
     def share(self, group: int) -> float:
         return float(self.result.sizes[group] / len(self.labels))
@@ -142,10 +144,15 @@ class Plot:
 
 
 def plot_of(state: State, bundle: Bundle) -> Plot:
-    if state.grouping == "scenarios" and state.shared.scenarios:
+    if state.colour_by == "scenarios" and state.shared.scenarios:
         labels = np.array([state.shared.scenarios.index_of(member) for member in bundle.members])
         if labels.max() >= 0:
-            return _grouped(bundle, labels)
+            return _grouped(bundle, labels, "scenarios")
+    if state.on_tracks and state.clusters is None:
+        # The map must show the scenarios that the verdict names.
+        found = scenarios_among(bundle)
+        if found.verdict in ("distinct", "overlapping"):
+            return _grouped(bundle, found.labels, "verdict")
     return _clustered(bundle, state.clusters)
 
 
@@ -166,7 +173,17 @@ def moment_of(state: State, bundle: Bundle) -> float:
     return end if state.moment is None else float(np.sign(end) * min(state.moment, abs(end)))
 
 
-@cached(disk=False)
+@cached
+def scenarios_among(bundle: Bundle) -> contours.Grouping:
+    """The lines, put to the Scenarios tab's test against one unbroken spread."""
+    result = _variability(bundle)
+    nobody = np.zeros_like(result.present)
+    return contours.scenarios_of(
+        contours.Likeness(result.present, result.components.scores, None, nobody)
+    )
+
+
+@cached
 def _variability(bundle: Bundle) -> LineVariability:
     progress("Clustering the lines")
     return line_variability(
@@ -177,15 +194,19 @@ def _variability(bundle: Bundle) -> LineVariability:
 @cached(disk=False)
 def _clustered(bundle: Bundle, clusters: int | None) -> Plot:
     result = _variability(bundle)
-    return Plot(bundle, result.cut(min(clusters, len(result.lines))) if clusters else result, False)
+    return Plot(
+        bundle, result.cut(min(clusters, len(result.lines))) if clusters else result, "tree"
+    )
 
 
 @cached(disk=False)
-def _grouped(bundle: Bundle, labels: NDArray[np.intp]) -> Plot:
-    return Plot(bundle, _variability(bundle).grouped(labels), True)
+def _grouped(
+    bundle: Bundle, labels: NDArray[np.intp], source: Literal["verdict", "scenarios"]
+) -> Plot:
+    return Plot(bundle, _variability(bundle).grouped(labels), source)
 
 
-@cached(disk=False)
+@cached
 def _exact(plot: Plot, group: int) -> Region | None:
     return confidence_lobe(plot.result.trends[group], levels=plot.bundle.levels)
 

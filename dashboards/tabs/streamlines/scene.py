@@ -52,7 +52,7 @@ def _layers(state: State, plot: Plot) -> Iterator[Layer]:
             plot.describe(group),
             plot.width(group),
         )
-        if lobe := plot.lobe(group, state.alpha, state.lobe):
+        if lobe := plot.lobe(group, state.confidence, state.lobe):
             yield Mesh(*lobe.surface(), colour, 0.35, key=key, label=label)
         if state.spaghetti:
             lines = result.lines[plot.labels == group]

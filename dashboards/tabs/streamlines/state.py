@@ -29,7 +29,13 @@ class State(TabState):
         "vertical",
     )
 
-    wind = param.Selector(objects={}, check_on_set=True, allow_None=True, label="Flow")
+    wind = param.Selector(
+        objects={},
+        check_on_set=True,
+        allow_None=True,
+        label="Flow",
+        doc="What the lines follow. The variable that is picked above colours the map.",
+    )
     motion = param.Selector(
         objects={"Streamlines": "streamlines", "Trajectories": "trajectories"},
         label="Lines",
@@ -67,18 +73,18 @@ class State(TabState):
     )
     focus = Region(None, precedence=-1, doc="Holds the map still once a seed has been moved.")
 
-    grouping = param.Selector(
+    colour_by = param.Selector(
         objects={"Scenarios": "scenarios", "Own clusters": "clusters"},
-        label="Group by",
+        label="Colour by",
         doc="Show the scenarios that all tabs share, where there are any, or cluster these lines.",
     )
     clusters = param.Integer(
         None,
         bounds=(1, MOST_CLUSTERS),
         label="Clusters",
-        doc="k. Until you set it, the L-method chooses.",
+        doc="k. Auto stops joining clusters where they begin to lie far apart (the L-method).",
     )
-    alpha = param.Number(
+    confidence = param.Number(
         1.5, bounds=(0.5, LARGEST_ALPHA), step=0.1, label="Confidence",
         doc="α: a lobe holds the lines within this many standard deviations of their mean.",
     )  # fmt: skip
@@ -123,7 +129,7 @@ class State(TabState):
         self.param.update(settings)
         shared.param.watch(self._follow_dataset, "dataset")
         shared.param.watch(self._follow_variable, "variable")
-        shared.param.watch(lambda *_: self.reset("grouping"), "scenarios")
+        shared.param.watch(lambda *_: self.reset("colour_by"), "scenarios")
         shared.param.watch(lambda *_: self.reset("focus"), ["start", "model", "region"])
 
     @property
@@ -158,10 +164,11 @@ class State(TabState):
         self._follow_variable()
 
     def _follow_variable(self, *_events: Any) -> None:
-        if self.shared.kind == "ensemble":
-            for field in vector_fields(self.shared.dataset):
-                if (
-                    self.shared.variable in (field.u, field.v)
-                    and field.u in self.param.wind.objects
-                ):
-                    self.wind = field.u
+        """Take the flow of a picked component or speed."""
+        if self.shared.kind != "ensemble":
+            return
+        picked = self.shared.series
+        names = {picked.variable, *picked.source.attrs.get("derived_from", "").split()}
+        for field in vector_fields(self.shared.dataset):
+            if names & {field.u, field.v} and field.u in self.param.wind.objects:
+                self.wind = field.u

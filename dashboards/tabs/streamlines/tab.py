@@ -32,8 +32,8 @@ class View(Tab):
         "members. A dashed coloured line is a member that is like no other.\n\n"
         "Among the principal components, near points are similar lines.\n\n"
         "Rings on a median mark time, and the ellipse shows where the cluster is at one moment.\n\n"
-        "Drag the seed, or click where it should go. Click the bar, a point or a branch to select "
-        "its members in every tab."
+        "The lines follow the wind or current named under Flow. The colour behind them is the "
+        "mean of the variable that is picked at the top."
     )
 
     def lay_out(self) -> Layout:
@@ -54,11 +54,12 @@ class View(Tab):
             ],
         ]
         side = [
-            chart("sizes", charts.size_bar, title="Clusters"),
+            chart(
+                "sizes", charts.size_bar, title="Clusters", hint="Click one to select it", height=44
+            ),
             chart("components", charts.scatter, title="Principal components", grow=1.2),
             chart("tree", charts.dendrogram, title="How the lines merge"),
         ]
-        side[0].layout.styles |= {"flex": "0 0 74px"}
         below = [chart("plume", plume, hidden=True)]
         self._connect()
         return Layout(self._controls(), main, side, below, side_share=0.23, below_share=0.26)
@@ -73,13 +74,9 @@ class View(Tab):
             return state.on_tracks
 
         return [
-            form.control(
-                "wind",
-                kind="choice",
-                when=lambda s: s.wind is not None and len(s.param.wind.objects) > 1,
-            ),
-            form.control("motion", when=lambda s: wind_of(s).clock is not None),
-            form.control("direction", when=on_wind),
+            form.control("wind", kind="choice", inline=True, when=lambda s: s.wind is not None),
+            form.control("motion", unlabelled=True, when=lambda s: wind_of(s).clock is not None),
+            form.control("direction", unlabelled=True, when=on_wind),
             form.control("vertical", when=lambda s: wind_of(s).can_rise),
             form.control("duration", scale=_duration_scale),
             form.control("moment", scale=_moment_scale, when=on_wind),
@@ -102,13 +99,13 @@ class View(Tab):
                 when=on_wind,
             ),
             form.heading("Clusters"),
-            form.control("grouping", when=lambda s: bool(s.shared.scenarios)),
+            form.control("colour_by", when=lambda s: bool(s.shared.scenarios)),
             form.control(
                 "clusters",
-                scale=lambda s: Scale(automatic=active_plot(s).result.suggested),
+                scale=lambda s: Scale(automatic=len(active_plot(s).groups)),
                 when=_clustering,
             ),
-            form.control("alpha", unit="σ"),
+            form.control("confidence", unit="σ"),
             form.button(
                 "Use as scenarios",
                 self._share,
@@ -121,7 +118,7 @@ class View(Tab):
             form.control("boxplot"),
             form.control("strike", when=on_tracks),
             form.control("radius", unit="km", live=False, when=lambda s: s.on_tracks and s.strike),
-            form.control("intensity", when=on_tracks),
+            form.control("intensity", inline=True, when=on_tracks),
             form.folded(
                 "Expert settings",
                 form.control("lobe"),
@@ -169,7 +166,7 @@ class View(Tab):
 
     def _share(self, scenarios: Scenarios) -> None:
         self.shared.scenarios = scenarios
-        self.state.grouping = "clusters"  # the same groups, and their controls stay at hand
+        self.state.colour_by = "clusters"  # the same groups, and their controls stay at hand
 
     def _brush(self, event: Any) -> None:
         if (picture := self.cards["components"].picture) is not None:
@@ -184,7 +181,7 @@ def _go_to_time(state: State, place: Place) -> dict[str, Any]:
 
 
 def _clustering(state: State) -> bool:
-    return state.grouping == "clusters" or not state.shared.scenarios
+    return state.colour_by == "clusters" or not state.shared.scenarios
 
 
 def _as_scenarios(state: State) -> Scenarios:

@@ -110,7 +110,9 @@ class Request:
 
 
 def wind_of(state: State) -> Wind:
-    if state.shared.kind != "ensemble" or state.wind is None:
+    if state.shared.kind != "ensemble":
+        raise Unusable.without_fields(state.shared.kind)
+    if state.wind is None:
         raise Unusable(
             "Lines need a wind, a current, geopotential height or storm tracks, "
             "and this dataset has none."
@@ -151,7 +153,7 @@ def speeds(request: Request) -> NDArray[np.float32]:
     return _speeds(Request(request.wind, request.time, request.level))
 
 
-@cached(disk=False)
+@cached
 def usual_duration(request: Request) -> float:
     """A round time in which a brisk flow crosses almost half of the grid."""
     grid, moving = request.wind.grid, speeds(request)

@@ -1,7 +1,9 @@
 import numpy as np
+import param
 import pytest
+import xarray as xr
 
-from dashboards.state import SharedState, Unusable, wording
+from dashboards.state import SharedState, TabState, Unusable, wording
 from dashboards.state.reading import Reading, is_outdated
 from data_catalog import open_ensemble, open_tracks
 
@@ -59,7 +61,7 @@ def test_tracks_have_members_and_times_but_no_field():
         "member": len(shared.all_members) - 2,
         "time": len(shared.timeline),
     }
-    with pytest.raises(Unusable, match="holds tracks"):
+    with pytest.raises(Unusable, match="holds storm tracks, which the Streamlines tab"):
         _ = shared.field
 
 
@@ -86,3 +88,25 @@ def test_a_reading_is_frozen_and_goes_out_of_date_only_by_what_it_read(small):
 )
 def test_numbers_and_places_read_as_a_forecaster_writes_them(text, expected):
     assert text == expected
+
+
+def test_a_setting_comes_back_with_its_variable_and_level_but_not_with_another_dataset(small):
+    class State(TabState):
+        per_field = ("threshold",)
+        threshold = param.Number(None)
+
+    shared = SharedState(small)
+    state = State(shared, threshold=5520)
+    shared.variable = "t2m"
+    assert state.threshold is None
+    state.threshold = 280
+    shared.variable = "gh"
+    assert state.threshold == 5520
+    shared.level = "850 hPa"
+    assert state.threshold is None
+    shared.variable = "t2m"
+    assert state.threshold == 280
+    shared.use(open_ensemble(xr.Dataset(dict(small))))
+    assert state.threshold is None
+    shared.variable = "t2m"
+    assert state.threshold is None

@@ -37,7 +37,7 @@ def test_the_map_opens_on_extreme_points_with_every_members_contour(ecmwf):
     points, drawn = extreme_points(results.curve(ecmwf.state)), isovalues.drawn(ecmwf.state)
     assert len(drawn) == 3
     assert set(drawn) <= {*points.uncertain, *points.stable}
-    assert len([m for m in ecmwf.cards["map"].view.sources["lines"].data["member"] if m]) == 3 * 51
+    assert len([m for m in ecmwf.cards["map"].view.scene.frame["lines"]["member"] if m]) == 3 * 51
     assert "one time" in str(ecmwf.cards["evolution"].error)
 
 
@@ -65,7 +65,7 @@ def test_only_analysis_makes_the_isovalues_the_regions_own(ecmwf):
     whole = isovalues.drawn(ecmwf.state)
     ecmwf.shared.region = Box(-30, -10, 55, 64)
     assert isovalues.drawn(ecmwf.state) == whole
-    ecmwf.state.mode = "analysis"
+    ecmwf.state.isovalues_from = "region"
     assert max(isovalues.drawn(ecmwf.state)) < 5650 < max(whole)
 
 
@@ -109,5 +109,5 @@ def test_rain_that_starts_at_nothing_still_has_an_evolution():
     tab = tab_of(fields(np.stack([0 * NOISE, NOISE.clip(0), 2 * NOISE.clip(0)], axis=1)))
     tab.shared.time = 0
     tab.jobs.settle()
-    assert set(tab.cards["evolution"].view.sources["cells"].data["left"]) == {0.5, 1.5}
+    assert set(tab.cards["evolution"].view.scene.frame["cells"]["left"]) == {0.5, 1.5}
     assert "constant" in str(tab.cards["curve"].error)

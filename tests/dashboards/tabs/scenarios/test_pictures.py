@@ -13,8 +13,9 @@ from dashboards.tabs.scenarios.stamps import stamps_picture
 def test_cards_give_shares_and_what_each_scenario_means_at_the_place(open_tab, forecast):
     tab = open_tab(forecast)
     tab.state.param.update(place=(-10.2, 52.3), plume_variable="b")
-    content = cards_picture(tab.state).content
-    assert content["headline"] == "2 distinct scenarios"
+    picture = cards_picture(tab.state)
+    content = picture.content
+    assert picture.caption.verdict.headline == "2 distinct scenarios"
     assert [card["share"] for card in content["cards"]] == ["67%", "33%"]
     there = forecast["b"].sel(latitude=52, longitude=-10)[:8, 1] - 273.15
     assert content["cards"][0]["here"][:2] == ["52°N 10°W", f"{there.mean():.1f} °C"]
@@ -41,7 +42,7 @@ def test_flow_gives_the_share_that_stays_together_from_one_time_to_the_next(open
 
 def test_stamps_are_sorted_by_scenario(open_tab, forecast):
     tab = open_tab(forecast, variable="b")
-    tab.state.main = "stamps"
+    tab.state.show = "stamps"
     stamps = stamps_picture(tab.state).content["stamps"]
     assert [int(stamp["member"]) for stamp in stamps] == [*range(3, 12), 0, 1, 2]
     assert stamps[0]["image"] != stamps[-1]["image"]
@@ -49,7 +50,7 @@ def test_stamps_are_sorted_by_scenario(open_tab, forecast):
 
 def test_unstructured_ensemble_is_called_so_here_and_in_other_tabs(open_tab):
     tab = open_tab(unstructured(0).to_dataset(name="value"))
-    assert cards_picture(tab.state).content["headline"] == "No distinct scenarios"
+    assert cards_picture(tab.state).caption.verdict.headline == "No distinct scenarios"
     assert "no distinct scenarios" in tab.shared.scenarios.origin
 
 
@@ -80,7 +81,7 @@ def spoiled(forecast, how):
 def test_awkward_ensembles_fill_every_card_without_nan(open_tab, forecast, how):
     state = open_tab(spoiled(forecast, how)).state
     pictures = [draw(state) for draw in (scenario_map, plume_picture, stability_picture)]
-    state.param.update(main="stamps", stability="region")
+    state.param.update(show="stamps", stability="region")
     pictures += [draw(state) for draw in (stamps_picture, stability_picture, cards_picture)]
     cards = pictures[-1].content["cards"]
     words = [picture.caption for picture in pictures if picture]

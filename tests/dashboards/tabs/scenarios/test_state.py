@@ -3,6 +3,8 @@ import pytest
 from compute.grid import Box
 from dashboards.state import Scenarios
 from dashboards.tabs.scenarios.cards import cards_picture
+from dashboards.tabs.scenarios.place import spot_of
+from data_catalog import open_ensemble, open_tracks
 
 FIRST_EIGHT = {"0", "1", "2", "3", "4", "5", "6", "7"}
 LAST_NINE = {str(member) for member in range(3, 12)}
@@ -94,3 +96,19 @@ def test_the_first_contour_is_round_in_the_unit_on_view(open_tab, forecast):
     tab = open_tab(forecast, variable="b", unit_name="K")
     assert tab.state.contour * 2 % 1 == 0
     assert f"{tab.state.contour:g} K contour" in tab.shared.scenarios.origin
+
+
+def test_the_plume_of_another_variable_is_in_the_unit_chosen_for_it(open_tab, forecast):
+    tab = open_tab(forecast, variable="b", unit_name="°F")
+    tab.shared.variable = "a"
+    tab.state.plume_variable = "b"
+    assert spot_of(tab.state).unit.name == "°F"
+
+
+def test_stability_in_time_outlives_datasets_that_have_no_times_or_fields(tab, forecast):
+    tab.shared.use(open_tracks("demo:storm"))
+    assert tab.state.stability == "time"
+    tab.shared.use(open_ensemble(forecast.isel(time=0)))
+    assert tab.state.stability == "number"
+    tab.shared.use(open_ensemble(forecast))
+    assert tab.state.stability == "time"

@@ -100,7 +100,7 @@ def test_confidence_widens_the_lobes(state):
         return (kinds(maps.lobes_map(state), Band)[0].values >= 0).sum()
 
     narrow = texels()
-    state.alpha = 3
+    state.confidence = 3
     assert texels() == pytest.approx(2 * narrow, rel=0.1)
 
 
@@ -162,7 +162,7 @@ def test_clusters_become_scenarios_also_with_several_lines_a_member(state):
 
 def test_shared_scenarios_are_shown_as_lobes(state):
     state.shared.scenarios = Scenarios((("0", "1", "8"), (), ("9", "10")), "elsewhere")
-    state.grouping = "scenarios"
+    state.colour_by = "scenarios"
     assert [key.text for key in maps.lobes_map(state).caption.keys] == [
         "A: 3 members",
         "C: 2 members",
@@ -217,7 +217,9 @@ def test_known_lines_come_from_the_disk_without_reading_the_wind(state, monkeypa
 
 
 def test_link_restores_the_settings(state):
-    state.param.update(seeds=((10, 0), (20.5, 3)), active=1, alpha=2.0, clusters=3, boxplot=True)
+    state.param.update(
+        seeds=((10, 0), (20.5, 3)), active=1, confidence=2.0, clusters=3, boxplot=True
+    )
     other = state_of(state.shared.dataset)
     assert tab_from_query("streamlines", other, tab_to_query("streamlines", state)) == []
     assert active_plot(other) is active_plot(state)
@@ -243,3 +245,28 @@ def test_tracks_of_different_lengths_are_counted(shared_data):
     assert plume(state).title == "Maximum wind"
     state.duration = 72
     assert "past the end of the lines" in maps.lobes_map(state).note
+
+
+def test_the_picked_variable_lies_behind_the_lines(state):
+    state.shared.variable = "v"
+    (backdrop,) = kinds(maps.lobes_map(state), Shading)
+    np.testing.assert_allclose(
+        backdrop.values, state.shared.dataset["v"][:, 0, 1].mean("member"), 1e-5
+    )
+    assert backdrop.label == "V: mean (m/s)"
+
+
+def test_the_verdict_on_a_storm_gives_the_chances_of_the_scenarios_on_the_map():
+    state = state_of(open_tracks("demo:storm"))
+    verdict = charts.size_bar(state).caption.verdict
+    assert verdict.headline == "3 distinct scenarios"
+    assert verdict.reason.endswith("Chances: A 49%, B 31%, C 20%.")
+    assert active_plot(state).result.sizes.tolist() == [25, 16, 10]
+
+
+@pytest.mark.slow
+def test_hurricane_lee_is_one_spread_though_the_tree_splits_two_strays_off(shared_data):
+    state = state_of(open_tracks(shared_data / "tracks" / "ecmwf_20230907.bufr"))
+    state.shared.storm = "LEE"
+    assert active_plot(state).result.sizes.tolist() == [49, 2]
+    assert charts.size_bar(state).caption.verdict.headline == "No distinct scenarios"

@@ -1,0 +1,31 @@
+"""Whether the members fall into scenarios, in the same words wherever that is asked."""
+
+from compute import contours
+
+from .caption.picture import Verdict
+
+
+def verdict_on(found: contours.Grouping, origin: str = "", remark: str = "") -> Verdict:
+    """``remark`` is a sentence to follow the reason."""
+    headline, reason = _in_words(found)
+    doubtful = found.verdict in ("none", "unknown")
+    return Verdict(headline, f"{reason} {remark}".strip(), origin, doubtful)
+
+
+def _in_words(found: contours.Grouping) -> tuple[str, str]:
+    if found.count == 1:
+        return "No distinct scenarios", "The members do not differ here."
+    share = f"explain {found.explained:.0%} of the variance"
+    if found.verdict == "unknown":
+        reason = f"It takes {contours.FEWEST_TO_JUDGE} members to tell scenarios from chance."
+        return "Too few members to judge", reason
+    if found.verdict == "none":
+        reason = f"random members bunch as much in {found.chance:.0%} of trials"
+        return "No distinct scenarios", f"The members form one unbroken spread: {reason}."
+    if found.verdict == "overlapping":
+        reason = "The members bunch more than chance would have it, but some lie in between."
+        return f"{found.count} overlapping scenarios", f"{reason} The scenarios {share}."
+    if found.count != found.suggested:
+        reason = f"Clear gaps part the members into {found.suggested}."
+        return f"{found.count} scenarios, as you chose", f"{reason} These {found.count} {share}."
+    return f"{found.count} distinct scenarios", f"Clear gaps lie between them, and they {share}."
