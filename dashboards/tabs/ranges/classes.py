@@ -45,7 +45,7 @@ class Classes:
         return [f"{names[at]}: {means[at]:.0%}" for at in likeliest] or ["none of these ranges"]
 
 
-@cached(disk=False)
+@cached
 def classes_of(sample: Sample, groups: tuple[Group, ...], brush: Brush) -> Classes | None:
     """None where the brush is empty."""
     fields, weights = fields_of(sample, groups), weights_of(sample)

@@ -16,7 +16,7 @@ from data_catalog.units import DisplayUnit
 
 from .choice import Choice
 from .palette import spread
-from .sample import Group, Sample, fields_of, leaves_of, members_of, weights_of
+from .sample import Group, Sample, fields_of, leaves_of, members_of, tree_of, weights_of
 from .state import State
 
 
@@ -36,7 +36,7 @@ def chosen_point(state: State, choice: Choice) -> tuple[int, ...]:
     return _most_divided(sample, choice.groups or (((0, sample.ranges),),))
 
 
-@cached(disk=False)
+@cached
 def _most_divided(sample: Sample, groups: tuple[Group, ...]) -> tuple[int, ...]:
     """Where the members differ most about which of the chosen ranges it will be."""
     fields, weights = fields_of(sample, groups), weights_of(sample)
@@ -51,20 +51,16 @@ def _most_divided(sample: Sample, groups: tuple[Group, ...]) -> tuple[int, ...]:
 
 def place_picture(state: State) -> ChartPicture:
     choice, unit = state.choice, state.shared.unit
-    members = members_of(choice.sample)
-    point = chosen_point(state, choice)
-    x, y = (float(axis[point[-2:]]) for axis in members.grid.places)
-    title = wording.place(x, y, on_globe=members.grid.on_globe)
+    point, grid = chosen_point(state, choice), choice.sample.field.grid
+    x, y = (float(axis[point[-2:]]) for axis in grid.places)
+    title = wording.place(x, y, on_globe=grid.on_globe)
     if choice.sample.in_3d:
         title += f", {choice.sample.field.levels[point[0]]}"
-    flat = np.ravel_multi_index(point, members.values.shape[1:])
-    values = members.values.reshape(len(members), -1)[:, flat].astype(float)
-    known = np.isfinite(values)
-    if not known.any():
+    labels, values, chances = _distribution(choice.sample, point)
+    if not labels:
         raise ValueError(f"{title} has no values, or lies outside the region. Click another place.")
-    chances = likelihood.distributions(members, choice.tree, [flat])[0].astype(float)
     axis, curve = _curve(chances, choice, unit)
-    rug = _rug(values[known], np.array(members.labels)[known].tolist(), choice, state.shared)
+    rug = _rug(values, labels, choice, state.shared)
     return ChartPicture(
         axis,
         Axis("", -0.17, 1.2, visible=False),
@@ -72,6 +68,19 @@ def place_picture(state: State) -> ChartPicture:
         title=title,
         subtitle="click the map to move",
     )
+
+
+@cached
+def _distribution(sample: Sample, point: tuple[int, ...]) -> tuple[list[str], Floats, Floats]:
+    """The members that have a value at a point, those values, and each range's likelihood."""
+    members = members_of(sample)
+    flat = np.ravel_multi_index(point, members.values.shape[1:])
+    values = members.values.reshape(len(members), -1)[:, flat].astype(float)
+    known = np.isfinite(values)
+    if not known.any():
+        return [], values[known], values[known]
+    chances = likelihood.distributions(members, tree_of(sample), [flat])[0].astype(float)
+    return np.array(members.labels)[known].tolist(), values[known], chances
 
 
 def _curve(chances: Floats, choice: Choice, unit: DisplayUnit) -> tuple[Axis, list[Any]]:

@@ -80,7 +80,7 @@ def tree_of(sample: Sample) -> likelihood.RangeLikelihoodTree:
     return likelihood.range_likelihood_tree(members, sample.ranges, smoothing=sample.smoothing)
 
 
-@cached(disk=False)
+@cached
 def fields_of(sample: Sample, groups: tuple[Group, ...]) -> NDArray[np.float32]:
     """``likelihood[group, (level,) y, x]``."""
     ranges = [leaves_of(group) for group in groups]

@@ -90,7 +90,7 @@ def clustering_of(state: State, smoothing: Smoothing) -> Clustering:
     return _clustering(smoothing.recipe, smoothing.sigmas, tuple(boxes))
 
 
-@cached(disk=False)
+@cached
 def _clustering(recipe: Recipe, sigmas: tuple[float, ...], boxes: tuple[Floats, ...]) -> Clustering:
     distances = _distances(recipe, sigmas, boxes)
     linkage = ward(distances)
@@ -98,7 +98,6 @@ def _clustering(recipe: Recipe, sigmas: tuple[float, ...], boxes: tuple[Floats, 
     return Clustering(distances, Hierarchy(linkage), name.hexdigest())
 
 
-@cached
 def _distances(recipe: Recipe, sigmas: tuple[float, ...], boxes: tuple[Floats, ...]) -> Floats:
     feature = feature_of(recipe)
     whole = feature.space.lattice

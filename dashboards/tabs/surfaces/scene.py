@@ -114,7 +114,7 @@ def scene_picture(state: State) -> ScenePicture | None:
     )
 
 
-@cached(disk=False)
+@cached
 def _opening_slice(recipe: Recipe) -> tuple[int, float]:
     """Across y, through the most vertices. Away from weather, one surface often hides the next."""
     feature = feature_of(recipe)

@@ -127,14 +127,14 @@ def _ribbon(classes: Classes, index: int, angles: Floats, names: tuple[str, ...]
     )
 
 
-@cached(disk=False)
+@cached
 def _all_loops(sample: Sample, groups: tuple[Group, ...]) -> str:
     fields = fields_of(sample, groups)
     points = likelihood.representative_points(fields, weights_of(sample))
     return _image([(GREY, _wash(fields, points, _angles(groups, sample.ranges)))])
 
 
-@cached(disk=False)
+@cached
 def _brushed_loops(sample: Sample, groups: tuple[Group, ...], brush: Brush) -> str:
     """The brush has a sample of its own, so that a few rare places still show."""
     if (classes := classes_of(sample, groups, brush)) is None:
