@@ -12,6 +12,7 @@ import os
 import threading
 from collections.abc import Iterator
 from dataclasses import dataclass
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -80,8 +81,7 @@ def perform(task: Task, batch: Batch) -> Outcome:
     """Raises `DataError` where no task could succeed on this machine."""
     with _joining:
         # One thread at a time: two that import the same libraries can deadlock.
-        from dashboards.visit import Visit
-
+        import_module("dashboards.visit")
         _join(batch)
         if task.tab != HIGHLIGHTS:
             tabs.view_class(task.tab)
@@ -92,17 +92,9 @@ def perform(task: Task, batch: Batch) -> Outcome:
         opened = entry.open(query["run"])
     if opened.identity != task.dataset.identity:
         raise DataError(f"{entry.name} has changed since the work began, or differs on a worker.")
-    visit = Visit(Catalog())
-    visit.follow_link(query, entry, opened, [])
     with _cache_troubles() as troubles:
         try:
-            _draw(visit, task.tab)
-            if "time" in query and task.tab != HIGHLIGHTS:
-                # A tab keeps what it chose when it opened, such as its contour, as a user steps on.
-                stepping = Visit(Catalog())
-                opening = {key: text for key, text in query.items() if key != "time"}
-                stepping.follow_link(opening, entry, opened, [])
-                _draw(stepping, task.tab, then=visit.shared.time)
+            _make(task.tab, query, entry, opened)
         except DataError as error:
             return Outcome(failure=str(error))
         except ValueError as error:
@@ -112,6 +104,20 @@ def perform(task: Task, batch: Batch) -> Outcome:
     if troubles:
         raise DataError(troubles[0])
     return Outcome()
+
+
+def _make(name: str, query: dict[str, str], entry: Entry, opened: Any) -> None:
+    """The view as a link opens it and, if that may differ, as a visitor steps to it."""
+    from dashboards.visit import Visit
+
+    linked, stepping = Visit(Catalog()), Visit(Catalog())
+    linked.follow_link(query, entry, opened, [])
+    _draw(linked, name)
+    # A setting that the tab gave itself as it opened, such as its contour, stays as time moves on.
+    if linked.query().keys() - query.keys():
+        stepping.follow_link({key: query[key] for key in query if key != "time"}, entry, opened, [])
+        if stepping.shared.time != linked.shared.time:
+            _draw(stepping, name, then=linked.shared.time)
 
 
 def _draw(visit: Visit, name: str, then: int | None = None) -> None:

@@ -15,7 +15,7 @@ def markup(place):
     return f"<i class=injected>{place}"
 
 
-def write_forecast(folder, steps=3, name=str):
+def write_forecast(folder, steps=3, name=str, levels=1):
     """Eight members in two groups, with winds. ``name`` makes each text from its purpose."""
     rng = np.random.default_rng(0)
     latitude, longitude = np.arange(30.0, 62, 2), np.arange(-40.0, 2, 2)
@@ -43,6 +43,11 @@ def write_forecast(folder, steps=3, name=str):
         },
         {"title": name("title"), "institution": name("institution")},
     )
+    if levels > 1:
+        pressure = xr.Variable("level", np.linspace(850, 250, levels), {"units": "hPa"})
+        aloft = xr.DataArray(np.linspace(0.8, 1.2, levels, dtype="f4"), {"level": pressure})
+        with xr.set_options(keep_attrs=True):
+            forecast = forecast * aloft
     path = folder / f"{name('forecast')}.nc"
     forecast.to_netcdf(path)
     return path

@@ -1,27 +1,29 @@
-import logging
+import json
 import os
 import subprocess
 import sys
+from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import pytest
 
-from compute.cache import clear_memory, key_of
+from compute.cache import key_of
 from dashboards import tabs
 from dashboards.cli import main
-from dashboards.page.where_to_look import WhereToLook
 from dashboards.precompute.plan import Wanted, plan
 from dashboards.precompute.running import stored
 from dashboards.precompute.tasks import Batch, perform
+from dashboards.snapshot import recording
 from dashboards.snapshot.recording import open_tab
-from dashboards.visit import Visit
 from data_catalog import DataError
 from data_catalog.catalog import Catalog
 from tests.browser.driver import ROOT
 from tests.operations.samples import wait_for, write_forecast
 
 pytestmark = pytest.mark.slow
+# What a process keeps in memory that only arranges stored results, or fits them to the screen.
+DRAWING = {"_choice", "_clustered", "_finer", "_member", "_tints", "_wind"}
 
 
 @pytest.fixture(autouse=True)
@@ -31,36 +33,34 @@ def cache(tmp_path, monkeypatch):
 
 
 @pytest.fixture
-def computed(caplog):
-    """``computed(source, names)``: what a fresh server has to compute for those tabs' views."""
+def work():
+    """``work(source, names, steps)``: what a fresh process reads and computes for those views."""
 
-    def look(source, names, steps=(None,)):
-        clear_memory()
-        caplog.clear()
-        visit = Visit.from_query(Catalog([source]), {})
-        with caplog.at_level(logging.DEBUG, "ensemblescope.cache"):
-            highlights = WhereToLook(visit, None).jobs
-            highlights.activate(True)
-            highlights.settle()
-            for name in names:
-                tab = open_tab(visit, name)
-                for step in (None, *steps):
-                    visit.shared.time = visit.shared.time if step is None else step
-                    tab.jobs.settle()
-                    assert any(card.picture is not None for card in tab.cards.values())
-                tab.jobs.close()
-                visit = Visit.from_query(visit.catalog, {})
-        return [record.getMessage() for record in caplog.records if getattr(record, "disk", False)]
+    def look(*arguments):
+        line = [sys.executable, "-m", "tests.operations.first_views", json.dumps(arguments)]
+        return set(json.loads(subprocess.check_output(line, cwd=ROOT))) - DRAWING
 
     return look
 
 
-def test_afterwards_the_first_view_of_each_tab_computes_nothing(tmp_path, computed, capsys):
-    source = write_forecast(tmp_path)
-    assert main(["precompute", str(source), "--steps", "none"]) == 0
+def test_afterwards_the_first_view_of_each_tab_reads_no_field_and_runs_no_method(
+    tmp_path, work, capsys
+):
+    source = str(write_forecast(tmp_path, levels=3))
+    assert main(["precompute", source, "--steps", "none"]) == 0
     assert "7/7" in capsys.readouterr().err
-    assert computed(source, tabs.TITLES) == []
-    assert computed(source, ["scenarios"], steps=[0]) != []
+    assert work(source, list(tabs.TITLES), []) == set()
+    assert work(source, ["ranges"], [0]) >= {"reading gh", "tree_of", "classes_of"}
+
+
+def test_a_step_is_made_twice_only_where_stepping_to_it_differs_from_a_link(tmp_path, monkeypatch):
+    opened = []
+    monkeypatch.setattr(
+        recording, "open_tab", lambda visit, name: opened.append(name) or open_tab(visit, name)
+    )
+    source = str(write_forecast(tmp_path, steps=2))
+    assert main(["precompute", source, "--tab", "spreading,scenarios,streamlines"]) == 0
+    assert Counter(opened) == {"spreading": 2, "scenarios": 3, "streamlines": 3}
 
 
 def test_it_resumes_with_what_is_missing(tmp_path, cache, capsys):
@@ -78,10 +78,10 @@ def test_it_resumes_with_what_is_missing(tmp_path, cache, capsys):
     assert ": 0 new results" in capsys.readouterr().out
 
 
-def test_a_cluster_finishes_though_a_worker_is_killed(tmp_path, computed, monkeypatch):
+def test_a_cluster_finishes_though_a_worker_is_killed(tmp_path, work, monkeypatch):
     from distributed import LocalCluster
 
-    write_forecast(tmp_path, steps=8)
+    source = write_forecast(tmp_path, steps=8)
     monkeypatch.chdir(tmp_path)  # the workers have neither this folder nor this cache
     env = os.environ | {"ENSEMBLESCOPE_CACHE": str(tmp_path / "their own")}
     local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
@@ -104,7 +104,7 @@ def test_a_cluster_finishes_though_a_worker_is_killed(tmp_path, computed, monkey
             for worker in workers:
                 worker.kill()
                 worker.wait()
-    assert computed("forecast.nc", ["spreading", "scenarios"], range(8)) == []
+    assert work(str(source), ["spreading", "scenarios"], list(range(8))) == set()
 
 
 def test_a_worker_with_other_code_cache_or_files_refuses(tmp_path, cache):
