@@ -188,7 +188,7 @@ def _of_split(split: _Split, unit: DisplayUnit) -> Highlight:
     others = " and ".join(filter(None, (", ".join(map(str, middle)), str(smallest))))
     verb = "splits" if split.grouping.verdict == "distinct" else "splits loosely"
     subject = f"the {_value(split.isovalue * unit.scale + unit.offset, unit)} contour {verb}"
-    near, then = f"near {_near(field, split.place)}", field.timeline.short(field.time)
+    near, then = f"near {_near(field, split.place)}", _when(field)
     if onset < field.time:
         words = f"From {field.timeline.short(onset)} {subject}, widest {near} at {then}"
     else:
@@ -199,7 +199,7 @@ def _of_split(split: _Split, unit: DisplayUnit) -> Highlight:
 
 def _of_spread(field: Slice, unit: DisplayUnit, *, alone: bool) -> Highlight:
     spread = np.nan_to_num(results.spread(field))
-    place, then = _place_of_largest(spread, field.grid), field.timeline.short(field.time)
+    place, then = _place_of_largest(spread, field.grid), _when(field)
     largest = float(spread.max()) * unit.scale
     size = _value(largest, unit, largest / 10)
     text = f"The spread reaches {size} near {_near(field, place)}{f' at {then}' if then else ''}."
@@ -224,6 +224,11 @@ def _highlight(
 def _place_of_largest(amounts: NDArray[Any], grid: Grid) -> tuple[float, float]:
     x, y = (float(axis.flat[amounts.argmax()]) for axis in grid.places)
     return x, y
+
+
+def _when(field: Slice) -> str:
+    """Nothing where there is only one time."""
+    return field.timeline.short(field.time) if len(field.timeline) > 1 else ""
 
 
 def _near(field: Slice, place: tuple[float, float]) -> str:

@@ -73,7 +73,7 @@ class Card(param.Parameterized):
             margin=0,
             visible=not hidden,
             css_classes=["card", f"card-{name}"],
-            styles=_FRAME | {"flex": "0 0 auto" if height else f"{grow} 1 0"},
+            styles=_FRAME | {"flex": "0 0 content" if height else f"{grow} 1 0"},
         )
 
     @property

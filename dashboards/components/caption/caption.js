@@ -25,7 +25,10 @@ function verdictBox({ headline, reason, origin, doubtful }) {
 }
 
 function heading({ title = "", subtitle = "", note = "", hint = "", verdict }, status, accept) {
-  const small = element("span", "small", "", element("span", "subtitle", subtitle), " ", element("span", "hint", hint));
+  const facts = subtitle.split(/( · )/).map((fact) => element("span", fact.length > 3 && fact.length < 18 ? "unbroken" : "", fact));
+  const small = element("span", "small", "", element("span", "subtitle", "", ...(subtitle ? facts : [])), " ", element("span", "hint", hint));
+  // It goes under the title where it would take more than three lines beside it.
+  small.style.flexBasis = `${(subtitle.length + hint.length) / 3 + 2}ch`;
   small.hidden = !subtitle && !hint;
   const parts = [element("h2", "title", title), small, ...(verdict ? [verdictBox(verdict)] : [])];
   if (status.message) {

@@ -11,6 +11,7 @@ function choice(root, send) {
       select.replaceChildren(...options.map((option) => element("option", "", option)));
     }
     select.selectedIndex = value;
+    if (!root.title) select.title = options[value] ?? ""; // a long name may be cut short
   };
 }
 
@@ -103,7 +104,8 @@ function save({ name, content }) {
 
 export function render({ model }) {
   const { kind, inline, unlabelled } = model.spec;
-  const root = element("div", `${kind} ${inline ? "inline" : ""} ${unlabelled ? "unlabelled" : ""}`);
+  const root = element("div", kind);
+  for (const [look, on] of Object.entries({ inline, unlabelled, wide: !model.width })) root.classList.toggle(look, Boolean(on));
   const build = { choice, segments, slider, toggle, action, fold: action, heading, text }[kind];
   const show = build(root, (...message) => model.send_msg(message));
   model.on("msg:custom", save);

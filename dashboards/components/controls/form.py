@@ -9,13 +9,16 @@ from typing import Any
 import panel as pn
 import param
 
+from dashboards.components.element import NO_LAST_GAP
 from dashboards.jobs import Jobs, explain
 from dashboards.state.reading import Reading
 
 from .binding import Binding, Scale
 from .view import Control
 
-__all__ = ["Form", "Scale"]
+__all__ = ["GAP", "Form", "Scale"]
+
+GAP = "clamp(5px, 1.7vh - 8px, 9px)"  # between controls: less in a low window
 
 Condition = Callable[[Any], bool]
 
@@ -112,10 +115,15 @@ class Form:
 
     def group(self, *controls: Any, when: Condition | None = None) -> pn.Column:
         """Controls that show and hide together."""
-        styles = {"gap": "9px", "flex": "none", "min-height": "0"}
-        return self._shown(
-            pn.Column(*controls, sizing_mode="stretch_width", margin=0, styles=styles), when
+        styles = {"gap": GAP, "flex": "none", "min-height": "0"}
+        column = pn.Column(
+            *controls,
+            sizing_mode="stretch_width",
+            margin=0,
+            styles=styles,
+            stylesheets=[NO_LAST_GAP],
         )
+        return self._shown(column, when)
 
     def folded(self, title: str, *controls: Any, when: Condition | None = None) -> pn.Column:
         """Controls behind a heading, which reach the browser when it is first opened."""

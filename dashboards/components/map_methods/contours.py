@@ -74,11 +74,13 @@ def spaghetti(request: Request, *, density: bool = False) -> Drawn:
     """Every member's contour."""
     paths = results.member_contours(request.field, request.isovalue)
     owners = {label: group for group in request.groups for label in group.field.labels}
+    # A chance is read off the colours, which must show through the lines.
+    fading = 0.45 if request.settings.shading in ("above", "below") else 1
     yield Lines(
         list(paths.values()),
         [owners[label].colour for label in paths],
         width=1 if len(paths) > 10 else 1.6,  # browsers draw 1 pixel several times faster
-        opacity=float(np.clip(5.5 / np.sqrt(len(paths)), 0.2, 0.9)),
+        opacity=fading * float(np.clip(5.5 / np.sqrt(len(paths)), 0.2, 0.9)),
         members=list(paths),
         hover=[request.hover(owners[label]) for label in paths],
         density=density,

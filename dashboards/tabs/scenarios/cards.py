@@ -74,6 +74,8 @@ def cards_picture(state: State) -> CardsPicture:
     whole = frame.path(contours.contour_places(results.mean(field), field.grid, isovalue))
     content = {"frame": frame.outline, "whole": whole, "cards": cards}
     subtitle = " · ".join(filter(None, (field.title, field.timeline.short(field.time))))
+    if outcome.recipe is not None and outcome.recipe.field.cache_key == field.cache_key:
+        subtitle = ""  # the verdict names this field
     caption = Caption("Scenario means", subtitle, bars=bars, verdict=_verdict(outcome))
     return CardsPicture(content, caption)
 

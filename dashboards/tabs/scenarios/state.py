@@ -41,9 +41,9 @@ class State(MapSettings):
     per_dataset: ClassVar = (*_BASIS, "place", "count", "window", "plume_variable", "pending")
 
     by = param.Selector(
-        objects={"Contour": "contour", "Whole field": "field"},
-        label="Compare the members by",
-        doc="Where one contour runs, or all values in the region.",
+        objects={"Contours": "contour", "Fields": "field"},
+        label="Compare",
+        doc="The members are alike by where one contour runs, or by all values in the region.",
     )
     isovalue = param.Number(None, label="Isovalue", doc="The value of the contour on the map.")
     count = param.Selector(

@@ -53,7 +53,14 @@ class View(Tab):
                 self.card("stamps", StampsView(shared), stamps_picture, **stamps),
             ],
             side=[
-                self.card("cards", CardsView(shared), cards_picture, title="Scenarios", legend=True)
+                self.card(
+                    "cards",
+                    CardsView(shared),
+                    cards_picture,
+                    title="Scenarios",
+                    hint="Click one to select it",
+                    legend=True,
+                )
             ],
             below=[
                 self.card("plume", plume, plume_picture, title="Plume"),
@@ -78,7 +85,7 @@ class View(Tab):
 
         return [
             form.heading("Scenarios"),
-            form.control("by"),
+            form.control("by", inline=True),
             form.control(
                 "isovalue", scale=lambda state: value_scale(state, state.contour), live=False
             ),

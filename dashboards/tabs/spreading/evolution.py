@@ -9,13 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from compute.spreading import Step, Track, extreme_tracks
+from compute.cache import cached
+from compute.spreading import Track, extreme_tracks
 from dashboards import colours
 from dashboards.colours import ACCENT, INK, MUTED
 from dashboards.components.caption.picture import ColourBar, Key
 from dashboards.components.chart.picture import Axis, Cells, ChartPicture, Lines, Marks
 from dashboards.components.map.picture import round_steps
 from dashboards.state import Unusable, wording
+from data_catalog.units import DisplayUnit
 
 from . import isovalues, results
 from .state import State
@@ -31,20 +33,24 @@ def evolution_pictures(state: State) -> Iterator[ChartPicture]:
         raise Unusable("This variable has only one time.")
     if len(state.shared.series.labels) < 2:
         raise Unusable("This needs an ensemble of at least 2 members.")
-    steps: list[Step | None] = []
-    shown = time.monotonic()
-    for step in results.steps(state):
-        steps.append(step)
+    past, shown = results.history(state), time.monotonic()
+    for count in _early_counts(len(state.shared.timeline)):
+        steps = past.steps(count)
         if time.monotonic() - shown > _SHOW_EVERY and any(steps):
-            yield _picture(state, steps, extreme_tracks(steps, state.discount, state.smoothing), {})
+            yield _picture(state, count, extreme_tracks(steps, past.discount, past.smoothing), {})
             shown = time.monotonic()
-    if not any(steps):
+    if not any(steps := past.steps()):
         results.curve(state)  # says why
     try:
         drawn = isovalues.drawn(state)
     except ValueError:  # this one time has no curve
         drawn = {}
-    yield _picture(state, steps, results.tracks(state), drawn)
+    yield _picture(state, len(steps), results.tracks(state), drawn)
+
+
+def _early_counts(times: int) -> list[int]:
+    """Few, since each costs a look in the cache at every step in time."""
+    return [count for count in (times // 8, times // 3, 2 * times // 3) if count]
 
 
 def track_near(state: State, step: int, value: float) -> tuple[int, float] | None:
@@ -58,10 +64,10 @@ def track_near(state: State, step: int, value: float) -> tuple[int, float] | Non
 
 
 def _picture(
-    state: State, steps: Sequence[Step | None], tracks: Sequence[Track], drawn: dict[float, str]
+    state: State, count: int, tracks: Sequence[Track], drawn: dict[float, str]
 ) -> ChartPicture:
     shared, timeline, unit = state.shared, state.shared.timeline, state.shared.unit
-    segments, bar = _segments(state, steps, tracks)
+    segments, bar = _segments(results.history(state), count, unit, shared.dark)
     bounds = np.asarray(segments.bounds)
     values = Axis.around(unit.name, bounds[:, 2:], 0.01)
     followed = isovalues.followed(state)
@@ -77,13 +83,13 @@ def _picture(
             path = path + np.array([[-0.3, 0], [0.3, 0]])
         else:
             births += [path[0]] * (track.steps[0] > 0)
-            deaths += [path[-1]] * (track.steps[-1] < len(steps) - 1)
+            deaths += [path[-1]] * (track.steps[-1] < count - 1)
         groups.setdefault((colour or "", track.uncertain), []).append(path)
     layers: list[Any] = [segments]
     for (colour, uncertain), paths in sorted(groups.items()):
         hover = f"{'An uncertain' if uncertain else 'A stable'} value"
         style: Any = (
-            {"width": 3.5} if colour else {"width": 1.2 if uncertain else 0.8, "opacity": 0.8}
+            {"width": 3.5} if colour else {"width": 1.0 if uncertain else 0.8, "opacity": 0.8}
         )
         layers.append(
             Lines(
@@ -111,7 +117,7 @@ def _picture(
     ]
     keys = Key("Uncertain", INK), Key("Stable", MUTED, "dashed"), Key("Ends", INK, "cross")
     return ChartPicture(
-        Axis.of_steps(timeline),
+        Axis.of_steps(timeline, margin=max(0.5, 0.02 * len(timeline))),
         values,
         layers,
         title=TITLE,
@@ -120,13 +126,14 @@ def _picture(
     )
 
 
+@cached(disk=False)
 def _segments(
-    state: State, steps: Sequence[Step | None], tracks: Sequence[Track]
+    past: results.History, count: int, unit: DisplayUnit, dark: bool
 ) -> tuple[Cells, ColourBar]:
     """Each stretch between two extreme points, coloured by its mean spreading."""
-    unit, timeline = state.shared.unit, state.shared.timeline
+    steps, timeline = past.steps(count), past.field.timeline
     cuts: list[list[float]] = [[] for _ in steps]
-    for track in tracks:
+    for track in extreme_tracks(steps, past.discount, past.smoothing):
         for index, value in zip(track.steps, track.isovalues, strict=True):
             cuts[index].append(value)
     bounds, shares, hover = [], [], []
@@ -141,8 +148,8 @@ def _segments(
             shares.append(100 * float(step.curve.spreading[low : high + 1].mean()))
             span = f"{wording.number(shown[low])} to {wording.number(shown[high])} {unit.name}"
             hover.append(f"{when}, {span}\n{shares[-1]:.1f}% of the area in doubt")
-    _, top, count = round_steps(0, max(shares))
-    palette = colours.ramp(colours.backdrop(state.shared.dark), count)
-    fills = [palette[min(count - 1, int(share / top * count))] for share in shares]
+    _, top, shades = round_steps(0, max(shares))
+    palette = colours.ramp(colours.backdrop(dark), shades)
+    fills = [palette[min(shades - 1, int(share / top * shades))] for share in shares]
     ticks = tuple(wording.number(tick) for tick in (0, top / 2, top))
-    return Cells(bounds, fills, hover=hover), ColourBar("Mean % of area", palette, ticks)
+    return Cells(np.array(bounds), fills, hover=hover), ColourBar("Mean % of area", palette, ticks)

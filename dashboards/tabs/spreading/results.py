@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -77,18 +76,27 @@ def stability(state: State) -> RegionStability:
     return _stability(state.shared.field, ladder(state), region(state))
 
 
-def steps(state: State) -> Iterator[Step | None]:
-    """Each time in turn: None where it has no curve, as where a field starts out constant."""
-    count, rungs, box = len(state.shared.timeline), ladder(state), scope(state)
-    for index in range(count):
-        progress("Reading the times", index / count)
-        yield _step_if_any(at_step(state, index), rungs, box)
+@dataclass(frozen=True)
+class History:
+    """What decides the curves and tracks of all times. The time on view does not."""
+
+    field: Slice
+    rungs: Ladder
+    box: Box | None
+    discount: float
+    smoothing: int
+
+    def steps(self, count: int | None = None) -> tuple[Step | None, ...]:
+        """The first times, or all: None for one with no curve, as where a field starts constant."""
+        return _steps(self.field, self.rungs, self.box, count or len(self.field.timeline))
+
+
+def history(state: State) -> History:
+    return History(at_step(state, 0), ladder(state), scope(state), state.discount, state.smoothing)
 
 
 def tracks(state: State) -> tuple[Track, ...]:
-    for _ in steps(state):  # outside the cached call, so that progress shows
-        pass
-    return _tracks(at_step(state, 0), ladder(state), scope(state), state.discount, state.smoothing)
+    return _tracks(history(state))
 
 
 @cached
@@ -138,9 +146,15 @@ def _stability(field: Slice, rungs: Ladder, box: Box) -> RegionStability:
     return spreading.region_stability(_samples(field, rungs), box)
 
 
+@cached(disk=False)
+def _steps(field: Slice, rungs: Ladder, box: Box | None, count: int) -> tuple[Step | None, ...]:
+    found = []
+    for time in range(count):
+        progress("Reading the times", time / len(field.timeline))
+        found.append(_step_if_any(field.at(time=time), rungs, box))
+    return tuple(found)
+
+
 @cached
-def _tracks(
-    field: Slice, rungs: Ladder, box: Box | None, alpha: float, beta: int
-) -> tuple[Track, ...]:
-    found = [_step_if_any(field.at(time=time), rungs, box) for time in range(len(field.timeline))]
-    return spreading.extreme_tracks(found, alpha, beta)
+def _tracks(past: History) -> tuple[Track, ...]:
+    return spreading.extreme_tracks(past.steps(), past.discount, past.smoothing)

@@ -64,10 +64,10 @@ class View(Tab):
             return self.card(name, view, draw, title=title, legend=True, **options)
 
         heat_maps = [
-            card("shift", shift, pictures.shift_picture, "Shift", hint="Click to move the region"),
-            card("extend", extend, pictures.extend_picture, "Extend", hint="Click to resize it"),
+            card("shift", shift, pictures.shift_picture, "Shift", hint="Click to apply"),
+            card("extend", extend, pictures.extend_picture, "Extend", hint="Click to apply"),
         ]
-        picking = "Click to add or remove an isovalue"
+        picking = "Click to pick isovalues"
         following = "Click for a time, or on a line to follow it on the map"
         return Layout(
             controls,

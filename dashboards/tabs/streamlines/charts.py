@@ -84,7 +84,7 @@ def _verdict(plot: Plot) -> Verdict:
     if found.verdict == "unknown" or found.count == 1:
         return verdict_on(found)
     if found.verdict == "none":
-        remark = "The colours only slice it: take the chances from the strike probability."
+        remark = "The colours only slice it, so take the chances from the strike probability."
         return verdict_on(found, remark=remark)
     shares = np.bincount(found.labels[found.labels >= 0]) / len(plot.labels)
     named = plot.source == "verdict"

@@ -37,26 +37,10 @@ def _intensity(state: State) -> ChartPicture:
         variable = storm.tracks[names[0]]
         values = variable.to_numpy()[plot.result.present, : len(times)]
         y = Axis.around(variable.attrs["units"], values)
-        title, floor, height = (
-            variable.attrs["long_name"],
-            y.low - 0.22 * (y.high - y.low),
-            0.2 * (y.high - y.low),
-        )
-        for speed, name in _CATEGORIES.items():
-            if names[0] == "wind" and y.low < speed < y.high:
-                layers.append(
-                    Lines(
-                        [np.array([(times[0], speed), (times[-1], speed)])],
-                        colours.MUTED,
-                        dashed=True,
-                        opacity=0.6,
-                    )
-                )
-                layers.append(
-                    Words([(times[0], speed)], name, colours.MUTED, anchor="bottom_left", size=10)
-                )
+        title, span = variable.attrs["long_name"], y.high - y.low
+        floor, height = y.low - 0.22 * span, 0.2 * span
         layers += _curves(plot, values)
-        y = Axis(y.label, floor, y.high, _ticks(y.low, y.high))
+        y = Axis(y.label, floor, y.high, _ticks(y.low, y.high, of_wind=names[0] == "wind"))
     else:
         title, floor, height = "Members with the storm", 0, storm.ensemble_size
         y = Axis("", 0, 1.05 * height)
@@ -137,7 +121,7 @@ def _against_time(
     moment, (first, last) = moment_of(state, bundle), sorted(bundle.times[[0, -1]])
     ticks = tuple((float(time), bundle.when(time)) for time in (0, *plot.mark_times))
     now = Lines([np.array([(moment, y.low), (moment, y.high)])], colours.INK, opacity=0.6)
-    room = 0.015 * (last - first)
+    room = 0.025 * (last - first)
     return ChartPicture(
         Axis("", first - room, last + room, ticks),
         y,
@@ -147,8 +131,11 @@ def _against_time(
     )
 
 
-def _ticks(low: float, high: float) -> tuple[tuple[float, str], ...]:
-    """Round values that leave the strip of counts below the plume without a scale."""
+def _ticks(low: float, high: float, *, of_wind: bool) -> tuple[tuple[float, str], ...]:
+    """A wind's categories, or round values. The strip of counts below the plume gets none."""
+    reached = [speed for speed in _CATEGORIES if of_wind and low < speed < high]
+    if len(reached) > 1:
+        return tuple((float(speed), f"{_CATEGORIES[speed]}: {speed}") for speed in reached)
     step = next((step for step in (1, 2, 5, 10, 20, 25, 50) if (high - low) / step <= 6), 100)
     return tuple(
         (float(value), f"{value:g}") for value in np.arange(np.ceil(low / step) * step, high, step)
