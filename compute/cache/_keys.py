@@ -12,13 +12,13 @@ import numpy as np
 import xxhash
 
 PACKAGES = ("compute", "dashboards", "data_catalog")
+_PLAIN = frozenset({type(None), bool, int, float, str, bytes, range})
+_NO_KEY = object()
 
 
 def key_of(*parts: Any) -> str:
     """A digest that differs wherever the parts, their types or the code differ."""
-    digest = xxhash.xxh3_128(code_version())
-    _feed(digest, parts)
-    return digest.hexdigest()
+    return xxhash.xxh3_128_hexdigest(code_version() + repr(_outline(parts)).encode())
 
 
 @functools.cache
@@ -34,31 +34,28 @@ def code_version() -> bytes:
     return digest.digest()
 
 
-def _feed(digest: Any, value: Any) -> None:
-    def tag(*words: object) -> None:
-        digest.update(f"{words!r};".encode())
-
-    if value is None or isinstance(value, bool | int | float | str | bytes | enum.Enum | range):
-        tag(value.item() if isinstance(value, np.generic) else value)
-    elif hasattr(value, "cache_key"):
-        tag("key", type(value).__qualname__)
-        _feed(digest, value.cache_key)
-    elif isinstance(value, np.ndarray | np.generic):
-        tag("array", value.dtype.str, value.shape)
+def _outline(value: Any) -> Any:
+    """Plain values in tuples, whose text tells apart whatever differs."""
+    if type(value) in _PLAIN:
+        return value
+    if isinstance(value, np.float64 | np.str_ | np.bytes_):
+        return value.item()
+    if isinstance(value, int | float | str | enum.Enum):
+        return value
+    if (key := getattr(value, "cache_key", _NO_KEY)) is not _NO_KEY:
+        return "key", type(value).__qualname__, _outline(key)
+    if isinstance(value, tuple | list):
+        return "sequence", *map(_outline, value)
+    if isinstance(value, np.ndarray | np.generic):
         if value.dtype.hasobject:
-            _feed(digest, value.tolist())
-        else:
-            digest.update(np.ascontiguousarray(value).reshape(-1).view(np.uint8).data)
-    elif isinstance(value, tuple | list):
-        tag("sequence", len(value))
-        for item in value:
-            _feed(digest, item)
-    elif isinstance(value, set | frozenset):
-        _feed(digest, ("set", sorted(value)))
-    elif isinstance(value, Mapping):
-        _feed(digest, ("mapping", list(value.items())))
-    elif dataclasses.is_dataclass(value):
-        tag(type(value).__module__, type(value).__qualname__)
-        _feed(digest, [getattr(value, field.name) for field in dataclasses.fields(value)])
-    else:
-        raise TypeError(f"A {type(value).__qualname__} cannot be part of a cache key.")
+            return "objects", value.shape, _outline(value.tolist())
+        content = np.ascontiguousarray(value).reshape(-1).view(np.uint8).data
+        return "array", value.dtype.str, value.shape, xxhash.xxh3_128_digest(content)
+    if isinstance(value, set | frozenset):
+        return "set", *map(_outline, sorted(value))
+    if isinstance(value, Mapping):
+        return "mapping", *map(_outline, value.items())
+    if dataclasses.is_dataclass(value):
+        parts = (_outline(getattr(value, field.name)) for field in dataclasses.fields(value))
+        return "class", type(value).__module__, type(value).__qualname__, *parts
+    raise TypeError(f"A {type(value).__qualname__} cannot be part of a cache key.")

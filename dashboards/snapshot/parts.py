@@ -167,7 +167,7 @@ def _wide_window(view: MapView, twin: MapView | None) -> Window:
 
 def _unseen(view: CanvasView) -> bytes | None:
     frame = view.scene.frame
-    return frame and packed(frame["unseen"], view.scene.bounds)
+    return frame and packed(frame["unseen"], view.scene.drawn.bounds)
 
 
 def _without_hints(view: CanvasView, source: str) -> bytes | None:
@@ -175,7 +175,7 @@ def _without_hints(view: CanvasView, source: str) -> bytes | None:
     columns = view.scene.frame and view.scene.frame[source]
     if not columns:
         return None
-    return packed(columns | {"hover": without_hints(columns["hover"])}, view.scene.bounds)
+    return packed(columns | {"hover": without_hints(columns["hover"])}, view.scene.drawn.bounds)
 
 
 def _document(plot: Any) -> Any:

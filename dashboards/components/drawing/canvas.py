@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -18,6 +19,8 @@ from dashboards.state import SharedState
 
 from .columns import Frame
 from .wire import Bounds, packed
+
+_OWNED = ("lines", "marks", "unseen")  # the sources whose rows may name a member
 
 
 def _source(doc: str = "") -> Any:
@@ -45,17 +48,29 @@ class Canvas(Element):
         self._send_msg({})
 
 
+@dataclass(frozen=True, eq=False)
+class Drawn:
+    """A frame, the left, right, bottom and top that it covers, and its sources as they are sent."""
+
+    frame: Frame
+    bounds: Bounds
+    messages: dict[str, bytes | None]
+
+
 class Scene(param.Parameterized):
     """What a canvas's own jobs draw from."""
 
     picture = param.Parameter(None)
     window = param.Parameter(None)
-    frame = param.Parameter(None)
-    bounds = param.Parameter(None, doc="What the frame covers: left, right, bottom and top.")
+    drawn = param.Parameter(None)
 
     def __init__(self, shared: SharedState) -> None:
         super().__init__()
         self.shared = shared
+
+    @property
+    def frame(self) -> Frame | None:
+        return self.drawn and self.drawn.frame
 
 
 class CanvasView(View):
@@ -71,7 +86,7 @@ class CanvasView(View):
         self._apply_theme()
         jobs.follow(
             self.scene,
-            self._packed_frame,
+            self._drawn,
             self._send,
             lambda error: self.fire("failure", error),
             lambda status: setattr(self, "busy", status),
@@ -102,19 +117,18 @@ class CanvasView(View):
     def _frame(self, scene: Scene) -> tuple[Frame, Bounds]:
         raise NotImplementedError
 
-    def _packed_frame(self, scene: Scene) -> tuple[Frame, Bounds, dict[str, bytes | None]] | None:
+    def _drawn(self, scene: Scene) -> Drawn | None:
         if scene.picture is None:
             return None
         frame, bounds = self._frame(scene)
         sent = (name for name in frame if name in Canvas.param and name != "unseen")
-        return frame, bounds, {name: packed(frame[name], bounds) for name in sent}
+        return Drawn(frame, bounds, {name: packed(frame[name], bounds) for name in sent})
 
-    def _send(self, result: tuple[Frame, Bounds, dict[str, bytes | None]] | None) -> None:
-        if result is not None:
-            frame, bounds, sources = result
-            self.scene.param.update(frame=frame, bounds=bounds)
+    def _send(self, drawn: Drawn | None) -> None:
+        if drawn is not None:
+            self.scene.drawn, messages = drawn, drawn.messages.items()
             self.canvas.param.update(
-                {name: data for name, data in sources.items() if data != getattr(self.canvas, name)}
+                {name: data for name, data in messages if data != getattr(self.canvas, name)}
             )
 
     def _apply_theme(self, *_events: Any) -> None:
@@ -129,7 +143,4 @@ def _hovered(scene: Scene) -> dict[str, Any]:
     unseen = scene.frame["unseen"]
     rows = [row for row, label in enumerate(unseen["member"]) if label == member]
     own = {name: [values[row] for row in rows] for name, values in unseen.items()}
-    return {"hovered": member, "unseen": packed(own, scene.bounds)}
-
-
-_OWNED = ("lines", "marks", "unseen")  # the sources whose rows may name a member
+    return {"hovered": member, "unseen": packed(own, scene.drawn.bounds)}
