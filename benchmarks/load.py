@@ -104,12 +104,12 @@ async def _long_job(server: Server) -> list[Row]:
 
 
 async def _growth(server: Server) -> list[Row]:
-    """Visitors come four at a time. One in ten opens the whole page, and the others its map."""
+    """Visitors come four at a time, and each stays until the whole page has arrived."""
 
     async def come_and_go(numbers: Iterator[int]) -> None:
-        for number in numbers:
+        for _ in numbers:
             with closing(Visitor(server.url)) as visitor:
-                await visitor.open(**LINK, **({"view": "map"} if number % 10 else {}))
+                await visitor.open(**LINK)
 
     sizes = []
     for count in VISITS:

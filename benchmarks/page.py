@@ -154,23 +154,12 @@ def _start(browser, folder: Path) -> Iterable[Row]:
 
 
 def _first_map(browser, url: str, *, ours: bool) -> tuple[float, float]:
-    """When the page was asked for, and when its plot was first painted with data."""
+    """When the page was asked for, and when its plot was first painted. Ours waits for its data."""
     visitor = timed_visitor(browser)
     visitor.page.goto(url)
-    # Our map may be painted empty first: it has its data once it has its land.
-    has_land = """[...(Bokeh.documents[0]?.all_models ?? [])]
-        .some((it) => it.name === "land" && it.data.xs.length)"""
-    handle = visitor.page.wait_for_function(
-        f"window.Bokeh && ({has_land if ours else 'true'}) && performance.now()", polling=50
-    )
-    with_data = handle.json_value() / 1000
-    visitor.page.wait_for_function(
-        "(after) => clock.painted['card-map']?.some((at) => at > after)",
-        arg=1000 * with_data - 50,
-        polling=100,
-    )
+    visitor.page.wait_for_function("clock.painted['card-map']?.length", polling=100)
     asked = visitor.page.evaluate("performance.timeOrigin") / 1000
-    painted = asked + min(at for at in paints(visitor, "map") if at > with_data - 0.05)
+    painted = asked + paints(visitor, "map")[0]
     if ours:
         visitor.settle().page.get_by_text("Looking…").wait_for(state="hidden")
     visitor.close()

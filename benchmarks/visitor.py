@@ -134,9 +134,7 @@ class Visitor:
                 self._values[event["model"]["id"]][event["attr"]] = _plain(event["new"])
                 self._last_change = time.perf_counter()
             else:
-                if event.get("attr") != "data":
-                    self._learn(event)
-                self._last_change = time.perf_counter()
+                self._learn(event)
         return header["msgtype"]
 
     def _learn(self, content: Any) -> None:
@@ -164,8 +162,7 @@ def _objects(content: Any) -> Iterator[dict[str, Any]]:
         if isinstance(item, dict):
             if item.get("type") == "object":
                 yield item
-            if item.get("name") != "ColumnDataSource":
-                waiting += reversed(item.values())
+            waiting += reversed(item.values())
         elif isinstance(item, list):
             waiting += reversed(item)
 

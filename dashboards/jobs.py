@@ -21,11 +21,9 @@ from .state.reading import Reading, is_outdated, states_behind
 _log = logging.getLogger("ensemblescope")
 # Many more threads than cores, so that one visitor's long job never queues another's short one.
 _pool = ThreadPoolExecutor(48, "job")
-_understudy = ThreadPoolExecutor(1, "rehearsal")
 _running = threading.local()
 
 PATIENCE = 0.5  # seconds before work shows as busy, and before a newer request overtakes it
-_REHEARSAL_LASTS = 5  # seconds, after which one that has not begun is dropped
 
 
 class Loop(Protocol):
@@ -222,20 +220,6 @@ class Jobs:
         """Call ``act`` once no work is left. It replaces one that still waits."""
         self._on_idle = act
         self.wake()
-
-    def rehearse(self, reading: Reading, draws: list[Callable[[Any], Any]]) -> None:
-        """Make pictures only to fill the cache. All visitors' rehearsals share one thread."""
-
-        def run() -> None:
-            for draw in draws:
-                if self.active and time.monotonic() < expiry:
-                    with contextlib.suppress(
-                        Exception
-                    ):  # it is reported if that time comes on view
-                        draw(reading)
-
-        expiry = time.monotonic() + _REHEARSAL_LASTS
-        _understudy.submit(run)
 
     @property
     def idle(self) -> bool:

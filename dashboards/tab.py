@@ -12,6 +12,7 @@ from .components.card import Card
 from .components.controls.form import Form
 from .components.map.view import MapView
 from .jobs import Jobs, Loop
+from .rehearsal import Rehearsal
 from .state import TabState
 from .state.reading import Reading
 
@@ -48,7 +49,7 @@ class Tab:
         self.layout = self.lay_out()
         self.shared.param.watch(self._apply_theme, "dark")
         self._apply_theme()
-        self.shared.param.watch(self._look_ahead, "time")
+        Rehearsal(state, self.jobs, self._draws_on_view)
 
     def lay_out(self) -> Layout:
         raise NotImplementedError
@@ -148,20 +149,8 @@ class Tab:
         card.layout.param.watch(lambda event: setattr(fold, "visible", event.new), "visible")
         return [fold]
 
-    def _look_ahead(self, event: Any) -> None:
-        """After a step in time, make the next steps that way ready, once this one is on view."""
-        way = 1 if event.new > event.old else -1
-        if abs(event.new - event.old) > 2:
-            return
-        ahead = [event.new + way * count for count in (1, 2)]
-        draws = [card.draw for card in self.cards.values() if card.picture is not None]
-
-        def prepare() -> None:
-            if self.shared.time == event.new:
-                for time in filter(range(len(self.shared.timeline)).__contains__, ahead):
-                    self.jobs.rehearse(Reading(self.state, time=time), draws)
-
-        self.jobs.when_idle(prepare)
+    def _draws_on_view(self) -> list[Callable[[Any], Any]]:
+        return [card.draw for card in self.cards.values() if card.picture is not None]
 
     def _apply_theme(self, *_events: Any) -> None:
         for card in self.cards.values():

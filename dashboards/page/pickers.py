@@ -41,7 +41,7 @@ class TimeBar(Element):
         shared.param.watch(lambda _: setattr(self, "index", shared.time), "time")
         self._show_steps()
         self.on("go", self._go)
-        self.on("advance", lambda: self._go(shared.time + 1) if ready() else None)
+        self.on("advance", lambda at: self._go(at + 1) if at == shared.time and ready() else None)
 
     def _show_steps(self, *_events: Any) -> None:
         timeline = self._shared.timeline

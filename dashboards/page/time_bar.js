@@ -1,4 +1,5 @@
-const FRAME = 200; // milliseconds between steps of a play, where the views keep up
+const FRAME = 150; // milliseconds for which a play shows a step, at least
+const ASK_EVERY = 30; // the server moves on only once the views have the step before
 
 export function render({ model }) {
   const send = (...message) => model.send_msg(message);
@@ -7,6 +8,8 @@ export function render({ model }) {
   const go = throttled(80, (index) => send("go", index));
   let playing = null;
   let touched = -Infinity;
+  let moved = -Infinity;
+  model.on("index", () => (moved = performance.now()));
 
   // A narrow window keeps the lead alone: the map's heading has the valid time.
   function name(step) {
@@ -22,7 +25,7 @@ export function render({ model }) {
   }
   function play(on) {
     clearInterval(playing);
-    playing = on ? setInterval(() => send("advance"), FRAME) : null;
+    playing = on ? setInterval(() => performance.now() - moved > FRAME && send("advance", model.index), ASK_EVERY) : null;
     player.textContent = on ? "Stop" : "Play";
   }
   const step = (by) => move(range.valueAsNumber + by);

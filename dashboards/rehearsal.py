@@ -1,0 +1,65 @@
+"""After a step in time, the coming steps are made ready in the cache while the tab is idle."""
+
+from __future__ import annotations
+
+import contextlib
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+from .jobs import Jobs
+from .state import TabState
+from .state.reading import Reading, states_behind
+
+Draw = Callable[[Any], Any]
+
+_understudy = ThreadPoolExecutor(1, "rehearsal")  # one for all visitors
+_NEAR = 2  # steps, which are always made ready; a longer move is a jump, and starts nothing
+_SLOW = 0.15  # seconds: while steps take longer, a play would stutter, so it goes on past those
+_LONGEST = 60  # seconds after the user's last step
+
+
+class Rehearsal:
+    """``draws()`` gives the functions of the pictures on view."""
+
+    def __init__(self, state: TabState, jobs: Jobs, draws: Callable[[], list[Draw]]) -> None:
+        self._state, self._jobs, self._draws = state, jobs, draws
+        self._ready: set[int] = set()
+        self._way = 0
+        self._until = 0.0
+        self._working = self._slow = False
+        state.shared.param.watch(self._follow, "time")
+        for watched in states_behind(state):
+            settings = [name for name in watched.param if name not in ("time", "hovered")]
+            watched.param.watch(self._drop, settings)
+
+    def _follow(self, event: Any) -> None:
+        moved = event.new - event.old
+        self._way = 0 if abs(moved) > _NEAR else 1 if moved > 0 else -1
+        self._until = time.monotonic() + _LONGEST
+        self._jobs.when_idle(self._go_on)
+
+    def _drop(self, *_events: Any) -> None:
+        self._ready, self._way = set(), 0
+
+    def _go_on(self) -> None:
+        shared = self._state.shared
+        if self._working or not self._way or time.monotonic() > self._until:
+            return
+        end = len(shared.timeline) if self._way > 0 else -1
+        ahead = range(shared.time + self._way, end, self._way)[: None if self._slow else _NEAR]
+        step = next((step for step in ahead if step not in self._ready), None)
+        if step is not None:
+            self._working = True
+            self._ready.add(step)
+            _understudy.submit(self._work, Reading(self._state, time=step), self._draws())
+
+    def _work(self, reading: Reading, draws: list[Draw]) -> None:
+        began = time.monotonic()
+        for draw in draws:
+            if self._way and self._jobs.active:
+                with contextlib.suppress(Exception):  # it is reported if that step comes on view
+                    draw(reading)
+        self._slow, self._working = time.monotonic() - began > _SLOW, False
+        self._jobs.post(lambda: self._jobs.when_idle(self._go_on))
