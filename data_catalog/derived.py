@@ -18,8 +18,8 @@ from .units import pretty, words_about
 from .winds import height_of, is_wind, vector_fields
 
 GRAVITY = 9.80665  # m/s², which defines the geopotential metre
-EARTH_ROTATION = 7.292115e-5  # rad/s
-TROPICS = 5.0  # degrees from the equator within which no wind is near geostrophic balance
+_EARTH_ROTATION = 7.292115e-5  # rad/s
+_TROPICS = 5.0  # degrees from the equator within which no wind is near geostrophic balance
 
 Named = Iterator[tuple[str, xr.DataArray]]
 _TOTALS = re.compile(r"(tp|cp|lsp|sf|rainc|rainnc|tot prec)\b|.*\bacc(umulated)?\b")
@@ -141,8 +141,8 @@ class _Balance:
         latitude = self.height["latitude"].values
         regular = latitude.ndim == 1
         latitude = latitude[:, None] if regular else latitude
-        defined = (np.abs(latitude) >= TROPICS) & ~(regular & (np.abs(latitude) > 89.999))
-        coriolis = np.where(defined, 2 * EARTH_ROTATION * np.sin(np.radians(latitude)), np.nan)
+        defined = (np.abs(latitude) >= _TROPICS) & ~(regular & (np.abs(latitude) > 89.999))
+        coriolis = np.where(defined, 2 * _EARTH_ROTATION * np.sin(np.radians(latitude)), np.nan)
         factor = GRAVITY / coriolis
         if regular and self.axis == 0:
             return {-2: -factor / (EARTH_RADIUS * np.gradient(np.radians(latitude), axis=0))}

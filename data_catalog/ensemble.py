@@ -5,49 +5,35 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
+from .dataset import Dataset
+
 if TYPE_CHECKING:
     import xarray as xr
 
 RUN_FORMAT = "%Y-%m-%dT%H:%M"
 
 
-class Ensemble(Mapping[str, "xr.DataArray"]):
-    """Lazy variables by name, with what a user should know about them.
+class Ensemble(Dataset, Mapping[str, "xr.DataArray"]):
+    """Lazy variables by name.
 
     A variable has the dimensions ``member``, then ``time`` and ``level`` where there are several,
     then ``y`` and ``x``. Variables may differ in members, times, levels and grid.
 
-    Attributes:
-        title: A short name for headings.
-        credit: Who made the data, where known.
-        simulated: True if the data is made up, which every view must say.
-        notes: What was assumed or repaired while reading, a sentence each.
-        skipped: What was left out and why, a sentence each.
+    Attributes, beside those of `Dataset`:
         runs: The starts that the source holds, oldest first, as ``"2024-01-31T12:00"``.
         run: The one of them that is open; None where the data has no single start.
-        identity: Changes whenever the data does, so results may be cached under it.
     """
 
     def __init__(
         self,
         variables: Mapping[str, xr.DataArray],
         *,
-        identity: str,
-        title: str = "",
-        credit: str = "",
-        simulated: bool = False,
-        notes: Iterable[str] = (),
-        skipped: Iterable[str] = (),
         runs: Iterable[str] = (),
         run: str | None = None,
+        **about: Any,
     ) -> None:
+        super().__init__(**about)
         self._variables = {name: variable.rename(name) for name, variable in variables.items()}
-        self.identity = identity
-        self.title = title
-        self.credit = credit
-        self.simulated = simulated
-        self.notes = tuple(dict.fromkeys(notes))
-        self.skipped = tuple(dict.fromkeys(skipped))
         self.runs = tuple(runs)
         self.run = run
 
@@ -65,13 +51,6 @@ class Ensemble(Mapping[str, "xr.DataArray"]):
 
     def __contains__(self, name: object) -> bool:
         return name in self._variables
-
-    # Mapping would compare the values, and so read them all.
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Ensemble) and self.identity == other.identity
-
-    def __hash__(self) -> int:
-        return hash(self.identity)
 
     def __repr__(self) -> str:
         return f"<Ensemble {self.title!r}: {', '.join(self)}>"

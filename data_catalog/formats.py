@@ -6,7 +6,7 @@ from pathlib import Path
 
 from .files import is_zarr
 
-HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
+_HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
 # Bulletins put a heading before the first message, so the mark need not come first.
 GRIB_MARK = re.compile(rb"GRIB...[\x01\x02]", re.DOTALL)
 _VTK_IMAGE = re.compile(
@@ -26,7 +26,7 @@ def format_of(path: Path) -> str | None:
     with path.open("rb") as file:
         head = file.read(16384)
     if head.startswith((b"CDF\x01", b"CDF\x02", b"CDF\x05")) or any(
-        head.startswith(HDF5_SIGNATURE, offset) for offset in (0, 512, 1024, 2048, 4096)
+        head.startswith(_HDF5_SIGNATURE, offset) for offset in (0, 512, 1024, 2048, 4096)
     ):
         return "netcdf"
     if head.startswith(b"\x93NUMPY"):

@@ -1,4 +1,4 @@
-"""Names for a set of files, and for each of them."""
+"""Names in messages and headings: for a set of files, for each of them, and many in a row."""
 
 from __future__ import annotations
 
@@ -31,15 +31,16 @@ def labels_for(paths: Sequence[Path]) -> list[str]:
     return [path.absolute().relative_to(_root(paths)).as_posix() for path in paths]
 
 
-def some(names: Iterable[object], count: int = 6) -> str:
-    """The first few of many names, for a message.
+def listed(items: Iterable[object], most: int = 6) -> str:
+    """Items for a sentence.
 
-    >>> some(range(9), 3)
-    '0, 1, 2 and 6 more'
+    >>> listed("abc"), listed(range(9), most=3)
+    ('a, b and c', '0, 1, 2 and 6 more')
     """
-    every = [str(name) for name in names]
-    rest = f" and {len(every) - count} more" if len(every) > count else ""
-    return ", ".join(every[:count]) + rest
+    texts = [str(item) for item in items]
+    if len(texts) > most + 1:
+        texts[most:] = [f"{len(texts) - most} more"]
+    return " and ".join(filter(None, [", ".join(texts[:-1]), *texts[-1:]]))
 
 
 def _root(paths: Sequence[Path]) -> Path:

@@ -15,12 +15,13 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from .assembly import assemble
-from .assembly.fields import Findings, listed
+from .assembly.fields import Findings
 from .derived import with_derived
 from .ensemble import Ensemble
 from .errors import DataError
 from .files import Location, find_files, identity_of
 from .hints import Hints
+from .naming import listed
 from .readers import Context, read_file
 from .turning import turn_winds
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import os
 from collections import Counter
 from pathlib import Path
@@ -13,6 +14,7 @@ from data_catalog.demos import Kind
 from data_catalog.errors import DataError
 from data_catalog.files import find_files
 from data_catalog.formats import format_of
+from data_catalog.hints import Hints
 from data_catalog.text import head_text
 
 if TYPE_CHECKING:
@@ -23,18 +25,9 @@ if TYPE_CHECKING:
 KINDS: tuple[Kind, ...] = get_args(Kind)
 
 _LABELS = ("title", "credit")
-_GRID_HINTS = (
-    "member_dim",
-    "time_dim",
-    "level_dim",
-    "member_pattern",
-    "lagged",
-    "crs",
-    "grid_winds",
-)
 _TRACK_HINTS = ("storm", "start", "model", "encoding", "day_first", "wind_units")
 HINTS: dict[Kind, tuple[str, ...]] = {
-    "ensemble": (*_LABELS, "run", *_GRID_HINTS),
+    "ensemble": (*_LABELS, *(hint.name for hint in dataclasses.fields(Hints))),
     "tracks": (*_LABELS, "run", *_TRACK_HINTS),
     "meshes": _LABELS,
 }

@@ -8,7 +8,7 @@ from .errors import DataError
 from .sources import open_source
 
 
-def read_through(source: list[str]) -> None:
+def _read_through(source: list[str]) -> None:
     dataset = open_source(source)
     if not isinstance(dataset, Ensemble):  # tracks and meshes are read as they open
         return
@@ -26,7 +26,7 @@ def read_through(source: list[str]) -> None:
 
 if __name__ == "__main__":
     try:
-        read_through(sys.argv[1:])
+        _read_through(sys.argv[1:])
     except DataError as error:
         print(error)
         sys.exit(1)

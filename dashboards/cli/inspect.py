@@ -22,14 +22,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from data_catalog.catalog import Catalog
+    from data_catalog.ensemble import Ensemble
     from data_catalog.errors import DataError
-    from data_catalog.source_summary import as_text, summarise
+    from data_catalog.summary import as_text, summarise
+    from data_catalog.summary.empty_members import notes_on_empty_members
 
     catalog = Catalog(args.sources)
     entries, summaries, failures = catalog.entries(), [], []
     for entry in entries:
         try:
-            summaries.append(summarise(entry.open(args.run)))
+            summaries.append(summarise(dataset := entry.open(args.run)))
+            if isinstance(dataset, Ensemble):
+                summaries[-1]["notes"] += notes_on_empty_members(dataset)
         except DataError as error:
             failures.append(str(error))
     if summaries and args.json:

@@ -13,7 +13,7 @@ from dashboards.jobs import Jobs, explain
 from dashboards.visit import Visit
 from data_catalog.catalog import Entry
 from data_catalog.errors import DataError
-from data_catalog.source_summary import as_text, summarise
+from data_catalog.summary import as_text, summarise
 
 from .uploads import Uploads
 

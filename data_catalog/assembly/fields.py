@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..geometry import Geometry
 from ..limits import check_fields
+from ..naming import listed
 
 Label = int | str | None
 Key = TypeVar("Key", bound=Hashable)
@@ -95,6 +96,13 @@ class Findings:
     skipped: list[str] = field(default_factory=list)
     credit: str = ""
 
+    def add(self, other: Findings) -> None:
+        """Take in those of a file or a group within this one."""
+        self.batches += other.batches
+        self.notes += other.notes
+        self.skipped += other.skipped
+        self.credit = self.credit or other.credit
+
 
 class Inventory:
     """All fields of a source as one table, which the steps of assembly relabel and thin out.
@@ -156,18 +164,6 @@ class Inventory:
 def codes(keys: Iterable[Key], known: dict[Key, int]) -> NDArray[np.intp]:
     """The position of each key in `known`, which takes in those that are new."""
     return np.array([known.setdefault(key, len(known)) for key in keys], np.intp)
-
-
-def listed(items: Iterable[object], most: int = 6) -> str:
-    """Items for a sentence.
-
-    >>> listed("abc"), listed(range(9), most=3)
-    ('a, b and c', '0, 1, 2 and 6 more')
-    """
-    texts = [str(item) for item in items]
-    if len(texts) > most + 1:
-        texts[most:] = [f"{len(texts) - most} more"]
-    return " and ".join(filter(None, [", ".join(texts[:-1]), *texts[-1:]]))
 
 
 def date_text(seconds: float) -> str:

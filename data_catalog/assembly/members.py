@@ -11,11 +11,12 @@ import pandas as pd
 
 from ..files import natural_order
 from ..hints import Hints
-from .fields import Inventory, Label, listed
+from ..naming import listed
+from .fields import Inventory, Label
 from .member_paths import labels_by_difference, labels_by_pattern
 
 # No two fields may agree in all of these.
-SLOT = ["variable", "start", "time", "level", "member"]
+_SLOT = ["variable", "start", "time", "level", "member"]
 _CONTROL = re.compile(r"(?<![a-z0-9])(control|ctrl|cntl|ctl|cf|(ge)?c0+)(?![a-z0-9])", re.I)
 
 
@@ -25,7 +26,7 @@ def identify_members(inventory: Inventory, hints: Hints) -> None:
         _label_by_file(inventory, labels_by_pattern(inventory.paths, hints.member_pattern))
     _place_unlabelled(inventory)
     for resolve in (_by_origin, _by_file, _by_order):
-        if not inventory.table.duplicated(SLOT).any():
+        if not inventory.table.duplicated(_SLOT).any():
             return
         resolve(inventory)
 
@@ -61,7 +62,7 @@ def _place_unlabelled(inventory: Inventory) -> None:
         own = [labels[member] for member in others.member.unique()]
         if own == [0]:
             table.loc[lone.index, "member"] = labels.index(0)
-        elif 0 in own or any(_CONTROL.search(str(n)) for n in own) or lone.duplicated(SLOT).any():
+        elif 0 in own or any(_CONTROL.search(str(n)) for n in own) or lone.duplicated(_SLOT).any():
             table.loc[lone.index, "variable"] = len(inventory.variables)
             variable = inventory.variables[code]
             detail = "_".join(filter(None, (variable.detail, "deterministic")))
@@ -84,15 +85,15 @@ def _by_origin(inventory: Inventory) -> None:
         origins = np.array([o[part] if part < len(o) else "" for o in inventory.origins])
         rows = _timed(inventory.table)
         rows = rows.assign(origin=origins[rows.origin.to_numpy()]).drop_duplicates(
-            [*SLOT, "origin"]
+            [*_SLOT, "origin"]
         )
-        if (rows.duplicated(SLOT, keep=False).groupby(rows.member).mean() > 0.7).any():
+        if (rows.duplicated(_SLOT, keep=False).groupby(rows.member).mean() > 0.7).any():
             inventory.relabel("origin", lambda o, own, texts=origins: joined(str(texts[o]), own))  # type: ignore[misc]
 
 
 def _by_file(inventory: Inventory) -> None:
-    rows = _timed(inventory.table).drop_duplicates([*SLOT, "file"])
-    clashes = rows.duplicated(SLOT, keep=False)
+    rows = _timed(inventory.table).drop_duplicates([*_SLOT, "file"])
+    clashes = rows.duplicated(_SLOT, keep=False)
     if not clashes.any():
         return
     share = clashes.groupby(rows.file).mean()
@@ -104,7 +105,7 @@ def _by_file(inventory: Inventory) -> None:
             return
     elif share.max() <= 0.5 or (share > 0).mean() < 0.5:
         return
-    rivals = {tuple(files) for files in rows[clashes].groupby(SLOT, dropna=False).file.agg(tuple)}
+    rivals = {tuple(files) for files in rows[clashes].groupby(_SLOT, dropna=False).file.agg(tuple)}
     _label_by_file(inventory, labels_by_difference(inventory.paths, rivals))
     if numbered:
         inventory.notes.append(
@@ -146,7 +147,7 @@ def _as_runs(inventory: Inventory, rows: pd.DataFrame) -> bool:
 def _by_order(inventory: Inventory) -> None:
     """Members without numbers that were joined into one file repeat every field equally often."""
     table = inventory.table
-    slots = table.groupby(SLOT, dropna=False)
+    slots = table.groupby(_SLOT, dropna=False)
     counts = slots.size().unique()
     if table.member.nunique() > 1 or len(counts) > 1 or slots.file.nunique().max() > 1:
         return

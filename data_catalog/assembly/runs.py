@@ -9,7 +9,8 @@ import pandas as pd
 
 from ..errors import DataError
 from ..hints import Hints
-from .fields import Inventory, date_text, listed
+from ..naming import listed
+from .fields import Inventory, date_text
 from .members import joined
 
 _RECENT = 4  # a run is complete if it is as full as any of the newest few

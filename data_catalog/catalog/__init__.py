@@ -1,7 +1,6 @@
 """The datasets that an operator offers: named on the command line, or in a catalog file."""
 
 from data_catalog.catalog.entry import Entry
-from data_catalog.catalog.file import read_catalog
 from data_catalog.catalog.listing import Catalog
 
-__all__ = ["Catalog", "Entry", "read_catalog"]
+__all__ = ["Catalog", "Entry"]

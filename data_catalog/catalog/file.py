@@ -39,16 +39,11 @@ def is_catalog(path: Path) -> bool:
         return False
 
 
-def read_catalog(path: str | os.PathLike[str]) -> list[Entry]:
-    """The datasets of a catalog file, in its order. No data is opened, and none need exist yet.
+def read_catalog(path: Path) -> tuple[list[Entry], tuple[str, ...]]:
+    """A catalog file's datasets, in its order, and what had to be guessed. No data is opened.
 
     Raises `DataError`, with the line, for a mistake in the file.
     """
-    return read_with_notes(Path(path).expanduser())[0]
-
-
-def read_with_notes(path: Path) -> tuple[list[Entry], tuple[str, ...]]:
-    """The same, and what had to be guessed."""
     text, file = read_text(path, limit=MAX_BYTES), _File(path)
     root = file.compose(text.content)
     top = file.settings(root, "a catalog", ("version", "datasets"))

@@ -12,11 +12,11 @@ from pathlib import Path
 
 from data_catalog import demos
 from data_catalog.catalog.entry import Entry, demo_entry
-from data_catalog.catalog.file import is_catalog, read_with_notes
+from data_catalog.catalog.file import is_catalog, read_catalog
 from data_catalog.catalog.grouping import Group, group_arguments
 from data_catalog.errors import DataError
 from data_catalog.files import identity_of
-from data_catalog.naming import some, stem_of, title_for
+from data_catalog.naming import listed, stem_of, title_for
 
 
 class Catalog:
@@ -62,7 +62,7 @@ class Catalog:
         for entry in entries:
             if entry.name.casefold() == name.casefold():
                 return entry
-        raise DataError(f"There is no dataset {name!r}, only {some(e.name for e in entries)}.")
+        raise DataError(f"There is no dataset {name!r}, only {listed(e.name for e in entries)}.")
 
     @property
     def problems(self) -> list[str]:
@@ -77,14 +77,14 @@ class _Watched:
     def __init__(self, path: Path) -> None:
         self._path, self._lock = path, threading.Lock()
         self._identity = identity_of([path])
-        self._entries, self.problems = read_with_notes(path)
+        self._entries, self.problems = read_catalog(path)
 
     def entries(self) -> list[Entry]:
         with self._lock:
             try:
                 if (identity := identity_of([self._path])) != self._identity:
                     self._identity = identity
-                    self._entries, self.problems = read_with_notes(self._path)
+                    self._entries, self.problems = read_catalog(self._path)
             except DataError as error:
                 self._identity, self.problems = "", (str(error),)
             return self._entries

@@ -11,7 +11,7 @@ import xxhash
 from data_catalog.download.providers import PROVIDERS, Listing, Provider, Record
 from data_catalog.download.server import AbsentError, Server
 from data_catalog.errors import DataError
-from data_catalog.naming import some
+from data_catalog.naming import listed
 
 MAX_FIELD_BYTES = 256 * 2**20
 
@@ -161,14 +161,16 @@ def _gaps(
         if not levels:
             names = (variable, _STAND_INS.get(variable))
             if there := sorted({level for name, level in offered if name in names and level}):
-                raise DataError(f"{variable} is only at {some(map('{:g}'.format, there), 30)} hPa.")
-            known = some(sorted({name for name, _ in offered}), 100)
+                raise DataError(
+                    f"{variable} is only at {listed(map('{:g}'.format, there), 30)} hPa."
+                )
+            known = listed(sorted({name for name, _ in offered}), 100)
             raise DataError(f"There is no variable {variable!r}, only {known or 'an empty index'}.")
         if None not in levels and (absent := sorted(set(request.levels) - levels)):
-            yield f"{variable} is not published at {some(f'{level:g}' for level in absent)} hPa."
+            yield f"{variable} is not published at {listed(f'{level:g}' for level in absent)} hPa."
         if bare := [step for step, records in found.items() if not records]:
-            yield f"{variable} is not published at step {some(bare)}."
+            yield f"{variable} is not published at step {listed(bare)}."
         for step, records in found.items():
             lacking = set(request.members or ()) - {record.member for record in records}
             if records and lacking:
-                yield f"{variable} at step {step} lacks member {some(sorted(lacking))}."
+                yield f"{variable} at step {step} lacks member {listed(sorted(lacking))}."

@@ -3,39 +3,28 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from data_catalog.dataset import Dataset
+
 Mesh = tuple[NDArray[np.floating], NDArray[np.integer]]
 
 
-class Meshes(list[Mesh]):
+class Meshes(Dataset, list[Mesh]):  # type: ignore[misc]  # unlike a list, it has a hash
     """A ``(vertices, triangles)`` pair a member, each of shape (n, 3); n may be 0.
 
-    `labels` names the members. The other attributes are those of `Ensemble`.
+    `labels` names the members.
     """
 
     def __init__(
-        self,
-        meshes: Iterable[Mesh],
-        *,
-        identity: str,
-        labels: Iterable[object] | None = None,
-        title: str = "",
-        credit: str = "",
-        simulated: bool = False,
-        notes: Iterable[str] = (),
-        skipped: Iterable[str] = (),
+        self, meshes: Iterable[Mesh], *, labels: Iterable[object] | None = None, **about: Any
     ) -> None:
-        super().__init__(meshes)
-        self.identity = identity
+        super().__init__(**about)
+        self.extend(meshes)
         self.labels = tuple(map(str, range(len(self)) if labels is None else labels))
-        self.title = title
-        self.credit = credit
-        self.simulated = simulated
-        self.notes = tuple(notes)
-        self.skipped = tuple(skipped)
 
     def __repr__(self) -> str:
         return f"<Meshes {self.title!r}: {len(self)} members>"

@@ -16,7 +16,7 @@ from data_catalog.files import find_files, identity_of
 from data_catalog.meshes import plain, vtk_process
 from data_catalog.meshes.collection import Mesh, Meshes
 from data_catalog.meshes.polygons import MAX_FACES, Polygons, triangulate
-from data_catalog.naming import labels_for, some, title_for
+from data_catalog.naming import labels_for, listed, title_for
 from data_catalog.text import head_bytes, head_text
 
 _READERS: dict[str, Callable[[Path], Polygons]] = {
@@ -84,13 +84,13 @@ def open_meshes(source: Any, *, title: str | None = None, credit: str | None = N
         if faces > MAX_FACES:
             raise DataError(f"{path}: with it, the members pass the limit of {MAX_FACES:,} faces.")
     if not faces:
-        raise DataError(f"{some(paths, 2)}: no member has a surface.")
+        raise DataError(f"{listed(paths, 2)}: no member has a surface.")
     labels = labels_for(paths)
     bare = [
         label for label, (_, triangles) in zip(labels, meshes, strict=True) if not len(triangles)
     ]
     if bare:
-        notes.append(f"These members have no surface: {some(bare)}.")
+        notes.append(f"These members have no surface: {listed(bare)}.")
     return Meshes(
         meshes,
         identity=identity_of(paths),

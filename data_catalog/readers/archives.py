@@ -46,10 +46,8 @@ def read(path: Path, context: Context) -> Findings:
         except DataError as error:
             problems.append(str(error) if shown == path else f"{file.name}: {error}")
             continue
-        findings.batches += [unpacked.holding(batch, shown) for batch in own.batches]
-        findings.notes += own.notes
-        findings.skipped += own.skipped
-        findings.credit = findings.credit or own.credit
+        own.batches = [unpacked.holding(batch, shown) for batch in own.batches]
+        findings.add(own)
     if not findings.batches:
         raise DataError("; ".join(problems[:3]) or "the archive holds no files")
     findings.skipped += [f"{path.name}: {problem}." for problem in problems]

@@ -70,14 +70,9 @@ def _read_groups(path: Path, stamp: Stamp, groups: list[str], context: Context) 
                 }
                 dataset = dataset.assign_coords(inherited)
             try:
-                own = read_dataset(dataset, path / group[1:], context, guard)
+                findings.add(read_dataset(dataset, path / group[1:], context, guard))
             except DataError as error:
                 problems.append(str(error) if group == "/" else f"group {group}: {error}")
-                continue
-            findings.batches += own.batches
-            findings.notes += own.notes
-            findings.skipped += own.skipped
-            findings.credit = findings.credit or own.credit
     if not findings.batches:
         raise DataError("; ".join(problems[:4]))
     findings.skipped += [f"{path.name}: {p}." for p in problems if "holds no variables" not in p]

@@ -18,12 +18,13 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from ..assembly.fields import Findings, listed
+from ..assembly.fields import Findings
 from ..errors import DataError
 from ..files import Stamp
 from ..hints import Hints
 from ..lazy import Positions, lazy_variable
 from ..limits import check_axis, check_unpacked
+from ..naming import listed
 from . import Context
 from .cf import read_dataset
 from .cf.member_names import NAMELESS, members_in_names

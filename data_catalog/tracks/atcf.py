@@ -10,7 +10,7 @@ from functools import lru_cache
 from math import nan
 from pathlib import Path
 
-from data_catalog.naming import some
+from data_catalog.naming import listed
 from data_catalog.text import read_text
 from data_catalog.tracks.fixes import BEST_TRACK, REFERENCES, Fixes, Role, fix_table
 
@@ -62,9 +62,9 @@ def read_atcf(path: Path, encoding: str | None = None) -> Fixes:
     )
     skipped = []
     if broken:
-        skipped.append(f"{path.name}, line {some(broken)}: cut short, or not an ATCF row.")
+        skipped.append(f"{path.name}, line {listed(broken)}: cut short, or not an ATCF row.")
     if others := sorted(techniques - roles.keys()):
-        skipped.append(f"{path.name}: {some(others)} belong to no ensemble.")
+        skipped.append(f"{path.name}: {listed(others)} belong to no ensemble.")
     return Fixes(table, text.notes, tuple(skipped))
 
 

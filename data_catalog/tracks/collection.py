@@ -4,14 +4,17 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
+from data_catalog.dataset import Dataset
 from data_catalog.ensemble import RUN_FORMAT
 from data_catalog.errors import DataError
-from data_catalog.naming import some
+from data_catalog.files import natural_order
+from data_catalog.naming import listed
 from data_catalog.tracks.dates import parse_moment
 from data_catalog.tracks.fixes import ANALYSIS, BEST_TRACK, Role
 
@@ -26,27 +29,17 @@ _ATTRIBUTES = {
 _USEFUL_LEAD = pd.Timedelta(hours=72)
 
 
-class Tracks(Mapping[str, xr.Dataset]):
+class Tracks(Dataset, Mapping[str, xr.Dataset]):
     """Ensemble tracks by the storm's name, named storms first.
 
-    A Dataset holds one start of one model: `latitude`, `longitude`, `wind` (kt) and `pressure`
+    Each holds one start of one model: `latitude`, `longitude`, `wind` (kt) and `pressure`
     (hPa) on (member, time), NaN where a member has no fix. Longitudes do not jump at the date
     line, so they may pass ±180. ``attrs["ensemble_size"]`` also counts the members that never had
-    the storm. `select` gives other starts and models. Other attributes are as in `Ensemble`.
+    the storm. `select` gives other starts and models.
     """
 
-    def __init__(
-        self,
-        fixes: pd.DataFrame,
-        *,
-        sizes: Mapping[str, int],
-        identity: str,
-        title: str = "",
-        credit: str = "",
-        simulated: bool = False,
-        notes: Iterable[str] = (),
-        skipped: Iterable[str] = (),
-    ) -> None:
+    def __init__(self, fixes: pd.DataFrame, *, sizes: Mapping[str, int], **about: Any) -> None:
+        super().__init__(**about)
         is_reference = fixes["role"] == Role.REFERENCE
         members = fixes[~is_reference]
         self._references = fixes[is_reference & (fixes["member"] != ANALYSIS)].dropna(
@@ -56,16 +49,11 @@ class Tracks(Mapping[str, xr.Dataset]):
         located = members.groupby(["storm", "model", "start"])["latitude"].transform("count") > 0
         storms = dict(iter(members[located].groupby("storm", sort=False)))
         self._storms = {name: storms[name] for name in sorted(storms, key=_is_unnamed)}
-        self.identity = identity
-        self.title = title
-        self.credit = credit
-        self.simulated = simulated
-        self.notes = tuple(dict.fromkeys([*notes, *self._start_notes()]))
-        self.skipped = tuple(dict.fromkeys(skipped))
+        self.notes += tuple(self._start_notes())
 
     def __getitem__(self, storm: str) -> xr.Dataset:
         if storm not in self:
-            raise KeyError(f"{self.title} has no storm {storm!r}, only {some(self)}")
+            raise KeyError(f"{self.title} has no storm {storm!r}, only {listed(self)}")
         return self.select(storm)
 
     def __contains__(self, storm: object) -> bool:
@@ -77,14 +65,8 @@ class Tracks(Mapping[str, xr.Dataset]):
     def __len__(self) -> int:
         return len(self._storms)
 
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Tracks) and self.identity == other.identity
-
-    def __hash__(self) -> int:
-        return hash(self.identity)
-
     def __repr__(self) -> str:
-        return f"<Tracks {self.title!r}: {some(self)}>"
+        return f"<Tracks {self.title!r}: {listed(self)}>"
 
     def models(self, storm: str) -> tuple[str, ...]:
         """The ensembles that forecast a storm, the largest first."""
@@ -116,26 +98,26 @@ class Tracks(Mapping[str, xr.Dataset]):
 
     def _rows(self, storm: str) -> pd.DataFrame:
         if (name := _match(storm, self._storms)) is None:
-            raise DataError(f"{self.title}: there is no storm {storm!r}, only {some(self)}.")
+            raise DataError(f"{self.title}: there is no storm {storm!r}, only {listed(self)}.")
         return self._storms[name]
 
     def _of_model(self, storm: str, model: str | None) -> pd.DataFrame:
         rows, models = self._rows(storm), self.models(storm)
         if (name := models[0] if model is None else _match(model, models)) is None:
-            raise DataError(f"{self.title}: {storm} has no model {model!r}, only {some(models)}.")
+            raise DataError(f"{self.title}: {storm} has no model {model!r}, only {listed(models)}.")
         return rows[rows["model"] == name]
 
     def _forecast(self, storm: str, start: object, model: str | None) -> pd.DataFrame:
         rows = self._of_model(storm, model)
         chosen = rows[rows["start"] == (_best_start(rows) if start is None else as_start(start))]
         if chosen.empty:
-            newest = some(reversed(_spell(rows["start"])))
+            newest = listed(reversed(_spell(rows["start"])))
             raise DataError(f"{self.title}: {storm} has no start {start}. It has {newest}.")
         return chosen
 
     def _dataset(self, rows: pd.DataFrame, start: pd.Timestamp, origin: float) -> xr.Dataset:
         roles = dict(zip(rows["member"], rows["role"], strict=True))
-        members = sorted(roles, key=lambda member: (roles[member], _natural(member)))
+        members = sorted(roles, key=lambda member: (roles[member], natural_order(member)))
         rows = rows.dropna(subset="latitude")
         times, columns = np.unique(rows["time"].to_numpy(), return_inverse=True)
         if len(members) * len(times) > MAX_POSITIONS:
@@ -207,7 +189,3 @@ def _match(wanted: object, names: Iterable[str]) -> str | None:
 
 def _is_unnamed(storm: str) -> bool:
     return re.fullmatch(r"[A-Z]{0,2}\d+[A-Z]?( .*)?", storm) is not None
-
-
-def _natural(label: str) -> str:
-    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), label)

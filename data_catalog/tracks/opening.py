@@ -11,7 +11,7 @@ import pandas as pd
 from data_catalog import demos
 from data_catalog.errors import DataError
 from data_catalog.files import find_files, identity_of
-from data_catalog.naming import labels_for, some, title_for
+from data_catalog.naming import labels_for, listed, title_for
 from data_catalog.text import head_bytes, head_text
 from data_catalog.tracks.atcf import is_atcf, read_atcf
 from data_catalog.tracks.collection import Tracks, as_start
@@ -74,7 +74,7 @@ def open_tracks(
     if _members(fixes).empty:
         found = [line for part in parts for line in part.skipped]
         if not fixes.empty:
-            found.insert(0, f"It has {some(fixes['member'].unique())}.")
+            found.insert(0, f"It has {listed(fixes['member'].unique())}.")
         raise DataError(" ".join([f"{where}: no ensemble member has a position.", *found]))
     sizes = fixes[fixes["role"] != Role.REFERENCE].groupby("model")["member"].nunique()
     for column, wanted in (("storm", storm), ("model", model), ("start", moment)):
@@ -96,7 +96,7 @@ def _read_all(
 ) -> tuple[list[Fixes], list[str]]:
     formats = {path: found for path in paths if (found := track_format(path))}
     if not formats:
-        raise DataError(f"{paths[0]}: {why_no_tracks(paths[0])}")
+        raise DataError(f"{paths[0]}: {_why_no_tracks(paths[0])}")
     readable, parts = list(formats), []
     for path, label in zip(readable, labels_for(readable), strict=True):
         if formats[path] == "BUFR":
@@ -108,10 +108,10 @@ def _read_all(
         else:
             storm = title_for(readable)
             parts.append(read_table(path, storm=storm, member=label, start=start, **options))
-    return parts, [f"{path.name}: {why_no_tracks(path)}" for path in paths if path not in formats]
+    return parts, [f"{path.name}: {_why_no_tracks(path)}" for path in paths if path not in formats]
 
 
-def why_no_tracks(path: Path) -> str:
+def _why_no_tracks(path: Path) -> str:
     """What is wrong with a file for which `track_format` gives None."""
     head = head_bytes(path, 8)
     if not head:
@@ -167,7 +167,7 @@ def _only(fixes: pd.DataFrame, column: str, wanted: object, where: str) -> pd.Da
     values = list(_members(fixes)[column].drop_duplicates())
     chosen = [value for value in values if str(value).casefold() == str(wanted).casefold()]
     if not chosen:
-        offered = some(sorted(values, reverse=True) if column == "start" else values)
+        offered = listed(sorted(values, reverse=True) if column == "start" else values)
         raise DataError(f"{where}: there is no {column} {wanted}. There is {offered}.")
     beside = {"model": fixes["role"] == Role.REFERENCE, "start": fixes["member"] == BEST_TRACK}
     return fixes[fixes[column].isin(chosen) | beside.get(column, False)]

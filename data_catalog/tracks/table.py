@@ -1,26 +1,22 @@
-"""Tracks in a CSV table, a row a fix, however a spreadsheet saved it."""
+"""Tracks in a CSV table, a row a fix."""
 
 from __future__ import annotations
 
-import csv
-import io
 import re
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from data_catalog.errors import DataError
-from data_catalog.naming import some
-from data_catalog.text import read_text
-from data_catalog.tracks import columns
+from data_catalog.naming import listed
+from data_catalog.tracks import columns, numbers
 from data_catalog.tracks.dates import AmbiguousDateError, day_order, parse_moment
 from data_catalog.tracks.fixes import REFERENCES, Fixes, Role, fix_table
+from data_catalog.tracks.sheet import Sheet
 
-UNDATED = pd.Timestamp("1970-01-01")
+_UNDATED = pd.Timestamp("1970-01-01")
 
 _CONTROL = re.compile(r"0|control|ctrl|ctl|cf|[a-z]{0,2}c00", re.IGNORECASE)
 _CLOCK = re.compile(r"\d{1,2}(:\d\d){1,2}( ?[AP]M)?Z?|\d{1,4}Z?", re.IGNORECASE)
@@ -37,7 +33,7 @@ def read_table(
     wind_units: str | None = None,
 ) -> Fixes:
     """The fixes of a table. `storm`, `member` and `start` stand in for columns that it lacks."""
-    sheet = _Sheet(path, encoding)
+    sheet = Sheet(path, encoding)
     table = pd.DataFrame(
         {
             "storm": sheet.parsed("storm", _label) if "storm" in sheet else storm,
@@ -46,95 +42,17 @@ def read_table(
             "latitude": _position(sheet, "latitude", "NS", 90),
             "longitude": _position(sheet, "longitude", "EW", 360),
             "wind": _wind(sheet, wind_units),
-            "pressure": sheet.optional("pressure", columns.parse_pressure),
+            "pressure": sheet.optional("pressure", numbers.parse_pressure),
         }
     )
     table["start"], table["time"] = _times(sheet, table, start, day_first)
     table["role"] = table["member"].map({label: _role(label) for label in set(table["member"])})
     nowhere = (table["latitude"] == 0) & (table["longitude"] == 0)
     if nowhere.any():
-        sheet.note(f"0°N 0°E (line {some(table.index[nowhere])}) was taken for no position")
+        sheet.note(f"0°N 0°E (line {listed(table.index[nowhere])}) was taken for no position")
         table.loc[nowhere, "latitude"] = np.nan
     _refuse_contradictions(path, table)
     return Fixes(fix_table(table), tuple(sheet.notes), tuple(sheet.skipped))
-
-
-class _Sheet:
-    """The cells below the header, by their meaning and their line in the file."""
-
-    def __init__(self, path: Path, encoding: str | None) -> None:
-        text = read_text(path, encoding=encoding)
-        header = columns.find_header(text.content)
-        if header is None:
-            raise DataError(f"{path}: no row names a latitude and a longitude column.")
-        self.path, self.notes = path, list(text.notes)
-        self.skipped: list[str] = []
-        self.columns = {}
-        for meaning, (best, *others) in header.columns().items():
-            if others and others[0].rank == best.rank and others[0].unit == best.unit:
-                raise self.error(header.line, f"two columns are called {best.heading!r}")
-            self.columns[meaning] = best
-        used = {column.index for column in self.columns.values()}
-        if unused := [cell for i, cell in enumerate(header.cells) if cell and i not in used]:
-            self.skipped.append(f"{path.name}: the columns {some(unused)} are not used.")
-        self.cells = self._read(text.content, header)
-        if self.cells.empty:
-            raise DataError(f"{path}: there are no rows below the header.")
-
-    def _read(self, content: str, header: columns.Header) -> pd.DataFrame:
-        below = "".join(content.split("\n", header.line)[header.line :])
-        reader = csv.reader(io.StringIO(below), delimiter=header.separator, skipinitialspace=True)
-        rows, remarks, width = {}, [], len(header.cells)
-        unfinished = content.count("\n") + 1
-        try:
-            for raw in reader:
-                line, cells = header.line + reader.line_num, [columns.tidy(cell) for cell in raw]
-                if (
-                    not "".join(cells).strip("-")
-                    or cells[0].startswith("#")
-                    or cells == header.cells
-                ):
-                    continue
-                if any(cells[width:]):
-                    raise self.error(
-                        line,
-                        f"{len(cells)} cells stand under {width} headings. "
-                        f"A cell that holds {header.separator!r} must be in quotes",
-                    )
-                if not any(cells[1:]) or re.fullmatch(r"(grand )?total:?|sum:?", cells[0].lower()):
-                    remarks.append(line)
-                    continue
-                if len(cells) < width and line == unfinished:
-                    raise self.error(line, "the file is cut short in this row")
-                cells += [""] * (width - len(cells))
-                rows[line] = [cells[column.index] for column in self.columns.values()]
-        except csv.Error as error:
-            raise self.error(header.line + reader.line_num, f"not a table ({error})") from error
-        if remarks:
-            self.skipped.append(f"{self.path.name}, line {some(remarks)}: a remark, not a fix.")
-        return pd.DataFrame(list(rows.values()), list(rows), list(self.columns), dtype=object)
-
-    def __contains__(self, meaning: str) -> bool:
-        return meaning in self.columns
-
-    def parsed(self, meaning: str, parse: Callable[[str], Any]) -> pd.Series:
-        cells, values = self.cells[meaning], {}
-        for line, cell in cells.drop_duplicates().items():
-            try:
-                values[cell] = parse(cell)
-            except ValueError as error:
-                heading = self.columns[meaning].heading
-                raise self.error(line, f"{cell[:60]!r} under {heading!r} {error}") from None
-        return cells.map(values)
-
-    def optional(self, meaning: str, parse: Callable[[str], float]) -> pd.Series | float:
-        return self.parsed(meaning, parse) if meaning in self else np.nan
-
-    def note(self, sentence: str) -> None:
-        self.notes.append(f"{self.path.name}: {sentence}.")
-
-    def error(self, line: object, cause: str) -> DataError:
-        return DataError(f"{self.path}, line {line}: {cause}.")
 
 
 def _label(cell: str) -> str:
@@ -154,9 +72,9 @@ def _role(member: str) -> Role:
     return Role.CONTROL if _CONTROL.fullmatch(member) else Role.PERTURBED
 
 
-def _position(sheet: _Sheet, meaning: str, hemispheres: str, limit: float) -> pd.Series:
+def _position(sheet: Sheet, meaning: str, hemispheres: str, limit: float) -> pd.Series:
     degrees = sheet.parsed(
-        meaning, partial(columns.parse_degrees, hemispheres=hemispheres, limit=limit)
+        meaning, partial(numbers.parse_degrees, hemispheres=hemispheres, limit=limit)
     )
     if sheet.columns[meaning].unit != hemispheres[1].lower():
         return degrees
@@ -168,7 +86,7 @@ def _position(sheet: _Sheet, meaning: str, hemispheres: str, limit: float) -> pd
     return -degrees
 
 
-def _wind(sheet: _Sheet, wind_units: str | None) -> pd.Series | float:
+def _wind(sheet: Sheet, wind_units: str | None) -> pd.Series | float:
     if "wind" not in sheet:
         return np.nan
     column = sheet.columns["wind"]
@@ -177,12 +95,12 @@ def _wind(sheet: _Sheet, wind_units: str | None) -> pd.Series | float:
         raise DataError(f"{sheet.path}: the wind's units must be kt, m/s, km/h or mph.")
     if not column.unit and not wind_units:
         sheet.note("The wind has no unit, and was taken for knots. A heading can say: wind (m/s)")
-    speed = sheet.parsed("wind", columns.parse_number)
+    speed = sheet.parsed("wind", numbers.parse_number)
     return speed.where(speed >= 0) * columns.KNOTS_IN[unit]
 
 
 def _times(
-    sheet: _Sheet, table: pd.DataFrame, start: pd.Timestamp | None, day_first: bool | None
+    sheet: Sheet, table: pd.DataFrame, start: pd.Timestamp | None, day_first: bool | None
 ) -> tuple[pd.Series, pd.Series]:
     """Each row's start and valid time, from any two of start, lead and time, or from one."""
     _join_time_columns(sheet)
@@ -204,19 +122,19 @@ def _times(
             starts = times.groupby([table["storm"], table["model"]]).transform("min")
         return starts, times
 
-    hours = sheet.parsed("lead", partial(columns.parse_hours, unit=sheet.columns["lead"].unit))
+    hours = sheet.parsed("lead", partial(numbers.parse_hours, unit=sheet.columns["lead"].unit))
     leads = pd.to_timedelta(hours, unit="h").dt.round("s")
     if times is not None and starts is None:
         return _starts_from(sheet, table, times, leads), times
     if starts is None:
-        starts = pd.Series(start or UNDATED, table.index)
+        starts = pd.Series(start or _UNDATED, table.index)
         if start is None:
             sheet.note("There are leads but no dates, so times count from 1970-01-01. Give a start")
     return starts, starts + leads if times is None else times
 
 
 def _starts_from(
-    sheet: _Sheet, table: pd.DataFrame, times: pd.Series, leads: pd.Series
+    sheet: Sheet, table: pd.DataFrame, times: pd.Series, leads: pd.Series
 ) -> pd.Series:
     """Time less lead, unless the lead only counts the rows or the time is really the start."""
     tracks = [table["storm"], table["model"], table["member"]]
@@ -232,7 +150,7 @@ def _starts_from(
     return times.groupby(tracks[:2]).transform("min")
 
 
-def _join_time_columns(sheet: _Sheet) -> None:
+def _join_time_columns(sheet: Sheet) -> None:
     """Leave a time, a lead or both, where a table spreads or names them otherwise."""
     cells, known = sheet.cells, sheet.columns
     if {"year", "month", "day"} <= known.keys() and "date" not in known:

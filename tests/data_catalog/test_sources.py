@@ -4,8 +4,8 @@ import json
 import pytest
 
 from data_catalog import DataError
-from data_catalog.source_summary import as_text, summarise
 from data_catalog.sources import kinds_in, open_source
+from data_catalog.summary import as_text, summarise
 
 DECK = b"AL, 13, 2023090700, 03, AP01,  12, 150N,  474W\n"
 TRIANGLE = b"v 0 0 0\nv 1 0 0\nv 0 2 -3\nf 1 2 3\n"

@@ -11,10 +11,11 @@ from typing import Any
 
 import xarray as xr
 
-from ...assembly.fields import Batch, Findings, Label, Member, Quantity, listed
+from ...assembly.fields import Batch, Findings, Label, Member, Quantity
 from ...errors import DataError
 from ...geometry import Placement
 from ...limits import check_fields
+from ...naming import listed
 from .. import Context
 from .axes import find_axes
 from .coordinates import Coordinates, coordinate_roles, listed_coordinates

@@ -10,10 +10,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ...assembly.fields import Clock, Label, LevelType, listed
+from ...assembly.fields import Clock, Label, LevelType
 from ...assembly.members import joined
 from ...errors import DataError
 from ...geometry import Floats, exact
+from ...naming import listed
 from ...units import pretty
 from . import times
 from .coordinates import Coordinates

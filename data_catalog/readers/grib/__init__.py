@@ -12,9 +12,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...assembly.fields import Batch, Findings, LevelType, Member, Quantity, codes, listed
+from ...assembly.fields import Batch, Findings, LevelType, Member, Quantity, codes
 from ...errors import DataError
 from ...files import Stamp
+from ...naming import listed
 from .. import Context
 from .grids import Layout, layout_of
 from .index import index_of

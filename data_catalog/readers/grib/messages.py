@@ -38,7 +38,7 @@ class Field(NamedTuple):
         return None if self.member_at is None else self.header[self.member_at]
 
 
-class Damaged(DataError):
+class _Damaged(DataError):
     """The bytes are not laid out as GRIB's."""
 
 
@@ -51,8 +51,8 @@ def scan(read: Bytes, size: int) -> Iterator[Field]:
             length, fields = (_grib1 if read(found + 7, 1) == b"\x01" else _grib2)(
                 read, found, size
             )
-        except (Damaged, struct.error, IndexError, KeyError) as error:
-            cause = error if isinstance(error, Damaged) else "cut short or damaged"
+        except (_Damaged, struct.error, IndexError, KeyError) as error:
+            cause = error if isinstance(error, _Damaged) else "cut short or damaged"
             raise DataError(
                 f"the file is {cause} in GRIB message {count:,} (byte {found:,} of {size:,}); "
                 "copy or download it again"
@@ -84,15 +84,15 @@ def _next_message(read: Bytes, offset: int, size: int) -> int | None:
 
 def _check_end(read: Bytes, start: int, length: int, size: int) -> None:
     if start + length > size:
-        raise Damaged("cut short")
+        raise _Damaged("cut short")
     if length < 20 or read(start + length - 4, 4) != _END:
-        raise Damaged("damaged")
+        raise _Damaged("damaged")
 
 
 def _grib1(read: Bytes, start: int, size: int) -> tuple[int, list[Field]]:
     def length_at(offset: int) -> int:
         if offset + 3 > size:
-            raise Damaged("cut short")
+            raise _Damaged("cut short")
         return int.from_bytes(read(offset, 3))
 
     length = length_at(start + 4)
@@ -108,7 +108,7 @@ def _grib1(read: Bytes, start: int, size: int) -> tuple[int, list[Field]]:
         length = (length & 0x7FFFFF) * 120 - data_length + 4
     _check_end(read, start, length, size)
     if offset + max(data_length, 11) > start + length:
-        raise Damaged("damaged")
+        raise _Damaged("damaged")
     flags, scale, reference, bits = struct.unpack(">BHIB", read(offset + 3, 8))
     lowest = (reference & 0xFFFFFF) * 16.0 ** ((reference >> 24 & 0x7F) - 70)  # an IBM float
     # For an instant the lead takes one byte, or with time range indicator 10, two.
@@ -131,7 +131,7 @@ def _grib2(read: Bytes, start: int, size: int) -> tuple[int, list[Field]]:
     while offset < end:
         section_length, number, first = struct.unpack(">IBB", read(offset, 6))
         if section_length < 5 or offset + section_length > end or not 1 <= number <= 7:
-            raise Damaged("damaged")
+            raise _Damaged("damaged")
         spans[number] = (offset, section_length)
         if number <= 5:
             content[number] = read(offset, section_length)
@@ -139,14 +139,14 @@ def _grib2(read: Bytes, start: int, size: int) -> tuple[int, list[Field]]:
             bitmap = spans[6]
         elif number == 6 and first == _SAME_BITMAP:
             if bitmap is None:
-                raise Damaged("damaged")
+                raise _Damaged("damaged")
             spans[6] = bitmap
         elif number == 7:
             pieces = ((start, 16), *(spans[own] for own in sorted(spans)))
             fields.append(_grib2_field(indicator, content, pieces))
         offset += section_length
     if not fields:
-        raise Damaged("damaged")
+        raise _Damaged("damaged")
     return length, [fields[0]._replace(spans=((start, length),))] if len(fields) == 1 else fields
 
 
@@ -156,7 +156,7 @@ def _grib2_field(indicator: bytes, content: dict[int, bytes], spans: tuple[Span,
     stored, template = struct.unpack_from(">IH", packing, 5)
     check_points(points)
     if stored > points:
-        raise Damaged("damaged")
+        raise _Damaged("damaged")
     if template == 4:
         wide = packing[11] != 1  # IEEE, in more than 32 bits
     elif template == 200:
@@ -168,7 +168,7 @@ def _grib2_field(indicator: bytes, content: dict[int, bytes], spans: tuple[Span,
         widths = [bits, packing[35], packing[36], packing[46]] if template in (2, 3) else []
         widths += [8 * packing[48]] if template == 3 else []
         if bits > 63 or any(width > 32 for width in widths):
-            raise Damaged("damaged")
+            raise _Damaged("damaged")
     kind = int.from_bytes(product[7:9])
     has_member = kind in _MEMBER_TEMPLATES and len(product) > 35
     product, lead = _without_lead(

@@ -1,5 +1,6 @@
 import json
 
+import numpy as np
 import pytest
 
 from dashboards.cli import main
@@ -13,6 +14,17 @@ def test_inspect_lists_the_demo(capsys):
         "ensemble",
         "tracks",
     ]
+
+
+def test_a_member_that_is_stored_without_values_is_named(tmp_path, capsys):
+    holed = np.ones((4, 2, 3, 5, 6))
+    holed[:, :, :, 0] = np.nan  # land
+    emptied = holed.copy()
+    emptied[2] = np.nan
+    np.savez(tmp_path / "run.npz", sst=holed, salt=emptied)
+    assert main(["inspect", str(tmp_path / "run.npz"), "--json"]) == 0
+    notes = [note for note in json.loads(capsys.readouterr().out)["notes"] if "value" in note]
+    assert notes == ["salt: member 2 is without any value at the last step."]
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,7 @@
 import pytest
 
 from data_catalog import DataError
-from data_catalog.catalog import Catalog, read_catalog
+from data_catalog.catalog import Catalog
 
 TEXT = """\
 version: 1
@@ -35,7 +35,7 @@ def catalog(tmp_path):
     ids=["plain", "windows", "utf-16", "word processor", "letter case"],
 )
 def test_a_catalog_reads_the_same_however_it_was_saved(catalog, tmp_path, text, encoding):
-    first, second = read_catalog(catalog(text, encoding))
+    first, second = Catalog([catalog(text, encoding)]).entries()
     assert (first.name, first.title, first.hints["lagged"]) == ("no", "Zürich, 2 m", False)
     assert first.source == [f"{tmp_path}/runs/*.nc"]
     assert (second.name, second.kind) == ("storm", "tracks")
@@ -65,7 +65,7 @@ def test_a_catalog_reads_the_same_however_it_was_saved(catalog, tmp_path, text, 
 )
 def test_a_mistake_is_reported_with_its_line(catalog, old, new, cause):
     with pytest.raises(DataError, match=f"catalog.yaml.*{cause}"):
-        read_catalog(catalog(TEXT.replace(old, new)))
+        Catalog([catalog(TEXT.replace(old, new))]).entries()
 
 
 def test_a_guessed_encoding_is_told(catalog):
@@ -74,7 +74,7 @@ def test_a_guessed_encoding_is_told(catalog):
 
 def test_a_glob_picks_up_a_new_run_and_nothing_is_reopened_before(catalog, forecast, tmp_path):
     (tmp_path / "a [b]").mkdir()
-    entry = read_catalog(catalog(TEXT, name="a [b]/catalog.yaml"))[0]
+    entry = Catalog([catalog(TEXT, name="a [b]/catalog.yaml")]).entries()[0]
     with pytest.raises(DataError, match="no file matches"):
         entry.open()
     forecast("a [b]/runs/1.nc", day=1)

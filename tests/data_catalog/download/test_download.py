@@ -101,8 +101,8 @@ def test_wrong_bytes_are_never_saved(mirror, fetch, heights, tmp_path, fault, ca
 @pytest.mark.parametrize(
     ("choice", "cause"),
     [
-        ({"variables": ("snow",)}, "no variable 'snow', only gh, msl, t"),
-        ({"levels": (510,)}, "gh is only at 500, 850 hPa"),
+        ({"variables": ("snow",)}, "no variable 'snow', only gh, msl and t"),
+        ({"levels": (510,)}, "gh is only at 500 and 850 hPa"),
         ({"steps": (0, 7)}, "no step 7 h of the run 2025-01-31 12"),
         ({"members": (60,)}, "members 0 .* to 50"),
         ({"run": None}, "no ECMWF IFS ensemble run of the last three days"),

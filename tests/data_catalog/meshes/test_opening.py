@@ -87,7 +87,7 @@ def test_members_are_in_counting_order_and_may_be_empty(tmp_path):
     meshes = open_meshes(tmp_path)
     assert meshes.labels == ("m2", "m3", "m4", "m10")
     assert [triangles.shape for _, triangles in meshes] == [(0, 3)] * 3 + [(36, 3)]
-    assert "m2, m3, m4" in meshes.notes[0]
+    assert "m2, m3 and m4" in meshes.notes[0]
     assert "notes.txt" in meshes.skipped[0]
 
 

@@ -1,58 +1,46 @@
-"""What an ensemble holds, as plain data and as text. Neither reads any values."""
+"""What an ensemble holds."""
 
 from __future__ import annotations
 
 import textwrap
 from collections import defaultdict
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .units import pretty
+from ..units import pretty
 
 if TYPE_CHECKING:
     import xarray as xr
 
-    from .ensemble import Ensemble
+    from ..ensemble import Ensemble
 
-FORMAT = 1
-_WIDTH = 100
+WIDTH = 100
 
 
-def summarise(ensemble: Ensemble) -> dict[str, Any]:
-    """A description that JSON can hold.
-
-    Each of `variables` has its own `members`, `times`, `levels` and `grid`. Those at the top are
-    the longest that any variable has, and the first variable's grid.
-    """
+def describe(ensemble: Ensemble) -> dict[str, Any]:
+    """The members, times and levels at the top are the longest that any variable has of its own,
+    and the grid is the first variable's."""
     variables = {name: _variable(variable) for name, variable in ensemble.items()}
     longest: dict[str, list[Any]] = {
         key: max((own[key] for own in variables.values()), key=len, default=[])
         for key in ("members", "times", "levels")
     }
     return {
-        "format": FORMAT,
-        "title": ensemble.title,
-        "credit": ensemble.credit,
-        "simulated": ensemble.simulated,
         "run": ensemble.run,
         "runs": list(ensemble.runs),
         **longest,
         "grid": next((own["grid"] for own in variables.values()), None),
         "variables": variables,
-        "notes": list(ensemble.notes),
-        "skipped": list(ensemble.skipped),
     }
 
 
-def as_text(summary: dict[str, Any]) -> str:
-    """A summary for the terminal. Variables with the same members, times, levels and grid share
-    one block."""
-    lines = [summary["title"] + " (simulated)" * summary["simulated"]]
-    lines += _entry("Credit", summary["credit"])
-    lines += _entry("Run", summary["run"])
+def lines(summary: dict[str, Any]) -> Iterator[str]:
+    """Variables with the same members, times, levels and grid share one block."""
+    yield from entry("Run", summary["run"])
     if len(summary["runs"]) > 1:
-        lines += _entry("Runs", _counted(summary["runs"]))
+        yield from entry("Runs", _counted(summary["runs"]))
     blocks = defaultdict(list)
     for name, own in summary["variables"].items():
         times = _counted(own["times"])
@@ -65,26 +53,19 @@ def as_text(summary: dict[str, Any]) -> str:
         blocks[_counted(own["members"]), times, levels, own["grid"]["text"]].append(name)
     width = max(map(len, summary["variables"]), default=0)
     for axes, names in blocks.items():
-        lines.append("")
+        yield ""
         for name in names:
             own = summary["variables"][name]
             units = f" [{own['units']}]" if own["units"] else ""
             origin = f", from {' and '.join(own['derived_from'])}" if own["derived_from"] else ""
-            lines.append(f"{name:<{width}}  {own['long_name']}{units}{origin}")
+            yield f"{name:<{width}}  {own['long_name']}{units}{origin}"
         for label, text in zip(("Members", "Times", "Levels", "Grid"), axes, strict=True):
-            lines += _entry(label, text)
-    for heading in ("notes", "skipped"):
-        if summary[heading]:
-            lines += ["", heading.capitalize()]
-        for text in summary[heading]:
-            lines += textwrap.wrap(text, _WIDTH, initial_indent="  - ", subsequent_indent="    ")
-    # Names come from files, and must not be able to steer a terminal.
-    return "\n".join("".join(c if c.isprintable() else " " for c in line) for line in lines)
+            yield from entry(label, text)
 
 
-def _entry(label: str, text: str | None) -> list[str]:
+def entry(label: str, text: str | None) -> list[str]:
     return textwrap.wrap(
-        text or "", _WIDTH, initial_indent=f"  {label:<9}", subsequent_indent=" " * 11
+        text or "", WIDTH, initial_indent=f"  {label:<9}", subsequent_indent=" " * 11
     )
 
 
