@@ -17,8 +17,8 @@ import xarray as xr
 from benchmarks.harness import Row, peak_megabytes
 from compute.cache import clear_memory
 from dashboards import tabs
+from dashboards.offscreen import main_cards, open_tab
 from dashboards.precompute.running import stored
-from dashboards.snapshot.recording import main_cards, open_tab
 from dashboards.visit import Visit
 from data_catalog.catalog import Catalog
 from data_catalog.demos.atmosphere import simulated

@@ -10,13 +10,13 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
-from urllib.parse import parse_qsl
 
 from dashboards.tabs import TITLES
 from data_catalog.errors import DataError
 
+from ._views import add_view_arguments, chosen_steps, settings_in
+
 if TYPE_CHECKING:
-    from dashboards.state.timeline import Timeline
     from dashboards.visit import Visit
 
 _FORMATS = (".html", ".htm", ".png", ".geojson")
@@ -37,16 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="ends in .html; for the map alone, in .png or .geojson",
     )
-    add(
-        "--tab",
-        action="extend",
-        type=_tabs,
-        default=[],
-        metavar="NAME",
-        help=f"{', '.join(TITLES)}, or all; several make a briefing",
-    )
-    add("--link", default="", metavar="URL", help="take the settings of a link from the app")
-    add("--run", metavar="START", help="as 2024-01-31T12:00; the newest by default")
+    add_view_arguments(parser, "several make a briefing")
     add(
         "--steps",
         metavar="LIST",
@@ -78,7 +69,7 @@ def run(args: argparse.Namespace) -> int:
         raise
     except ValueError as error:
         raise DataError(f"Cannot export {' '.join(args.sources)}. {error}") from None
-    write_whole(output, content)
+    _write_whole(output, content)
     for note in visit.notes:
         _warn(note)
     if len(content) > args.megabytes * 1e6:
@@ -87,7 +78,7 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def write_whole(path: Path, content: bytes) -> None:
+def _write_whole(path: Path, content: bytes) -> None:
     """Whoever reads the file, at any moment, gets all of the earlier one or all of this."""
     target = path.resolve()
     draft = target.with_name(f".{os.urandom(6).hex()}.part")
@@ -106,35 +97,12 @@ def write_whole(path: Path, content: bytes) -> None:
             draft.unlink()
 
 
-def chosen_steps(text: str, timeline: Timeline) -> list[int]:
-    codes = [timeline.code(step) for step in range(len(timeline))]
-
-    def index(code: str) -> int:
-        code = code.strip().removeprefix("+")
-        found = [
-            step for step, known in enumerate(codes) if known in (code, f"{code}h", f"{code}:00")
-        ]
-        if not found:
-            known = codes if len(codes) <= 8 else [*codes[:4], "…", codes[-1]]
-            raise ValueError(
-                f"There is no step {code!r}. The steps are: {', '.join(known) or 'none'}."
-            )
-        return found[0]
-
-    if text == "all":
-        return list(range(len(codes)))
-    spans = [[index(end) for end in part.split("..")] for part in text.split(",")]
-    return sorted({step for ends in spans for step in range(min(ends), max(ends) + 1)})
-
-
 def _visit(args: argparse.Namespace) -> Visit:
     """The link gives the settings; the command gives the data and the run."""
     from dashboards.visit import Visit
     from data_catalog.catalog import Catalog
 
-    query = dict(parse_qsl(args.link.split("#")[0].split("?", 1)[-1]))
-    if args.link and not query:
-        raise ValueError(f"The link {args.link!r} holds no settings.")
+    query = settings_in(args.link)
     visit = Visit(Catalog(args.sources))
     entries = visit.entries()
     if not entries:
@@ -156,7 +124,7 @@ def _visit(args: argparse.Namespace) -> Visit:
 
 
 def _names(visit: Visit, asked: list[str]) -> list[str]:
-    from dashboards.snapshot.recording import main_cards, open_tab
+    from dashboards.offscreen import main_cards, open_tab
 
     if "all" not in asked:
         return list(dict.fromkeys(asked)) or [visit.tab]
@@ -176,7 +144,7 @@ def _names(visit: Visit, asked: list[str]) -> list[str]:
 
 def _content(visit: Visit, names: list[str], args: argparse.Namespace) -> bytes:
     from dashboards import snapshot
-    from dashboards.snapshot.recording import main_map, open_tab
+    from dashboards.offscreen import main_map, open_tab
 
     steps = None if args.steps is None else chosen_steps(args.steps, visit.shared.timeline)
     suffix = args.output.suffix.lower()
@@ -199,13 +167,6 @@ def _content(visit: Visit, names: list[str], args: argparse.Namespace) -> bytes:
     if suffix == ".png":
         return snapshot.map_png(picture, visit.shared)
     return snapshot.map_geojson(picture, visit.shared).encode()
-
-
-def _tabs(text: str) -> list[str]:
-    names = [name.strip().lower() for name in text.split(",")]
-    if unknown := [name for name in names if name not in (*TITLES, "all")]:
-        raise argparse.ArgumentTypeError(f"no tab {unknown[0]!r}: choose from {', '.join(TITLES)}")
-    return names
 
 
 def _size(text: str) -> float:

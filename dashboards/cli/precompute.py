@@ -7,13 +7,11 @@ import sys
 from collections import Counter
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
-from urllib.parse import parse_qsl
 
-from dashboards.tabs import TITLES
 from data_catalog.errors import DataError
 
-from .export import chosen_steps
-from .serve import check_environment
+from ._environment import check_environment
+from ._views import add_view_arguments, chosen_steps, settings_in
 
 if TYPE_CHECKING:
     from dashboards.precompute.tasks import Task
@@ -29,7 +27,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--scheduler", metavar="ADDRESS", help="of a Dask cluster that shares the data and cache")
     for name, purpose in (
         ("dataset", "of the catalog; all by default"),
-        ("tab", f"{', '.join(TITLES)}; all by default"),
         ("variable", "or all; by default the one that the app opens with"),
         ("level", "as 850, or all; by default the one that the app opens with"),
     ):
@@ -40,14 +37,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="LIST",
         help="beside the opening step: as 24h,48h or 0h..120h, none, or all (the default)",
     )
-    add("--run", metavar="START", help="as 2024-01-31T12:00; the newest by default")
-    add("--link", default="", metavar="URL", help="take the settings of a link from the app")
+    add_view_arguments(parser, "all by default")
 
 
 def run(args: argparse.Namespace) -> int:
     check_environment()
-    if unknown := [name for name in args.tab if name not in (*TITLES, "all")]:
-        raise DataError(f"There is no tab {unknown[0]!r}, only {', '.join(TITLES)}.")
 
     from tqdm import tqdm
 
@@ -89,9 +83,7 @@ def _tasks(args: argparse.Namespace) -> tuple[list[Task], list[str]]:
             () if args.steps == "none" or len(timeline) < 2 else chosen_steps(args.steps, timeline)
         )
 
-    link = dict(parse_qsl(args.link.split("#")[0].split("?", 1)[-1]))
-    if args.link and not link:
-        raise DataError(f"The link {args.link!r} holds no settings.")
+    link = settings_in(args.link)
     settings = {key: text for key, text in link.items() if key not in _NOT_FROM_A_LINK}
     wanted = Wanted(args.tab, args.variable, args.level, steps, args.run, settings)
     catalog = Catalog(args.sources)

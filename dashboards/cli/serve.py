@@ -11,13 +11,9 @@ from pathlib import Path
 from dashboards.server.settings import Settings
 from data_catalog.errors import DataError
 
+from ._environment import check_environment
+
 _HOST = r"(\*|(\*\.)?[a-z0-9_-]+(\.[a-z0-9_-]+)*)(:\d{1,5})?"
-_WHOLE_NUMBERS = (
-    "ENSEMBLESCOPE_UPLOAD_MB",
-    "ENSEMBLESCOPE_CACHE_MEMORY_MB",
-    "ENSEMBLESCOPE_CACHE_DISK_MB",
-    "ENSEMBLESCOPE_THREADS",
-)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -97,20 +93,6 @@ def run(args: argparse.Namespace) -> int:
         )
     )
     return 0
-
-
-def check_environment() -> None:
-    """Refuse now what would otherwise fail in every view."""
-    from compute.backend import backend
-
-    for name in _WHOLE_NUMBERS:
-        text = os.environ.get(name, "").strip()
-        if text and not text.isdecimal():
-            raise DataError(f"{name} is {text!r}: give a whole number.")
-    try:
-        backend()
-    except RuntimeError as error:
-        raise DataError(str(error)) from None
 
 
 def _between(lowest: int, highest: int) -> Callable[[str], int]:

@@ -14,7 +14,7 @@ from data_catalog.catalog import Catalog, Entry
 
 from .tasks import HIGHLIGHTS, Dataset, Task
 
-ALL = "all"
+_ALL = "all"
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ def plan(catalog: Catalog, entry: Entry, wanted: Wanted) -> tuple[list[Task], li
     if visit.notes:
         raise ValueError("; ".join(visit.notes))
     dataset, shared = Dataset.of(entry, opened), visit.shared
-    names = [name for name in tabs.TITLES if not wanted.tabs or {name, ALL} & set(wanted.tabs)]
+    names = [name for name in tabs.TITLES if not wanted.tabs or {name, _ALL} & set(wanted.tabs)]
 
     def tasks(names: Sequence[str], **changes: str) -> list[Task]:
         return [Task(dataset, name, tuple((visit.query() | changes).items())) for name in names]
@@ -62,18 +62,18 @@ def _fields(shared: SharedState, wanted: Wanted) -> Iterator[None]:
         yield
         return
     known = list(shared.dataset)
-    if unknown := [name for name in wanted.variables if name not in (*known, ALL)]:
+    if unknown := [name for name in wanted.variables if name not in (*known, _ALL)]:
         raise ValueError(f"There is no variable {unknown[0]!r}, only {', '.join(known)}.")
     opening = {"variable": shared.variable, "level": shared.level, "time": shared.time}
-    unmet = set(wanted.levels) - {ALL}
+    unmet = set(wanted.levels) - {_ALL}
     seen: list[str] = []
-    for variable in known if ALL in wanted.variables else wanted.variables or [shared.variable]:
+    for variable in known if _ALL in wanted.variables else wanted.variables or [shared.variable]:
         for setting, value in (*opening.items(), ("variable", variable)):
             setattr(shared, setting, value)
         levels = shared.series.levels
         seen += levels
         unmet -= {word for level in levels for word in _names_of(level)}
-        chosen = [level for level in levels if {ALL, *_names_of(level)} & set(wanted.levels)]
+        chosen = [level for level in levels if {_ALL, *_names_of(level)} & set(wanted.levels)]
         for level in chosen or [shared.level]:
             shared.level = level
             yield

@@ -121,8 +121,8 @@ def _make(name: str, query: dict[str, str], entry: Entry, opened: Any) -> None:
 
 
 def _draw(visit: Visit, name: str, then: int | None = None) -> None:
+    from dashboards.offscreen import main_cards, open_tab
     from dashboards.page.where_to_look import WhereToLook
-    from dashboards.snapshot.recording import main_cards, open_tab
 
     if name == HIGHLIGHTS:
         jobs = WhereToLook(visit, None).jobs

@@ -13,13 +13,14 @@ from bokeh.util.paths import static_path
 
 from dashboards import colours, tabs
 from dashboards.components.bundle import bundle
+from dashboards.offscreen import open_tab
 from dashboards.state import SharedState, wording
 from dashboards.tab import Tab
 from dashboards.visit import Visit
 
 from .hints import without_hints
 from .pool import Pool
-from .recording import Recording, open_tab
+from .recording import Recording
 
 FORMAT = 1
 _BROWSER = Path(__file__).with_name("browser")
@@ -72,7 +73,7 @@ def snapshot_html(
     shared = visit.shared
     texts = {
         "title": title or shared.dataset.title or shared.source,
-        "run": run_of(shared),
+        "run": _run_of(shared),
         "credit": credit_of(shared),
         "notes": " ".join([*visit.notes, *shared.dataset.notes]),
         "version": metadata.version("ensemblescope"),
@@ -91,7 +92,7 @@ def snapshot_html(
     )
 
 
-def run_of(shared: SharedState) -> str:
+def _run_of(shared: SharedState) -> str:
     start = shared.timeline.start
     return "" if start is None else f"Run of {wording.moment(start)}"
 

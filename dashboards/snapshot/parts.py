@@ -5,7 +5,7 @@ Only boxes, our own elements and Bokeh plots are taken, so no widget that needs 
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -14,7 +14,7 @@ from bokeh.embed.util import OutputDocumentFor
 from panel.custom import JSComponent
 
 from dashboards.components.caption.view import CaptionView
-from dashboards.components.card import Card
+from dashboards.components.card import cards_in
 from dashboards.components.drawing.canvas import CanvasView
 from dashboards.components.drawing.wire import packed
 from dashboards.components.map.projection import Projection
@@ -128,11 +128,6 @@ class Parts:
             self.tree_channels += values.values()
         code = {"name": kind.__name__, "script": kind._render_esm(), "styles": kind._stylesheets}
         return {"kind": "element", "code": self._fix(code), "values": values}
-
-
-def cards_in(items: Sequence[Any]) -> Iterator[Card]:
-    for item in items:
-        yield from [item] if isinstance(item, Card) else cards_in(item)
 
 
 def _zoom(view: MapView) -> dict[str, Any] | None:

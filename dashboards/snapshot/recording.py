@@ -6,19 +6,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from dashboards import tabs
-from dashboards.components.card import Card
-from dashboards.components.map.picture import MapPicture
 from dashboards.components.radial_tree.view import TreeView
 from dashboards.jobs import progress
+from dashboards.offscreen import main_map
 from dashboards.tab import Tab
-from dashboards.visit import Visit
 
 from .geojson import has_features, map_geojson
-from .parts import Frame, Parts, cards_in
+from .parts import Frame, Parts
 from .pool import Pool
 
-MOST_STEPS = 21  # unless they are chosen
+_MOST_STEPS = 21  # unless they are chosen
 _GEOJSON_SHARE = 0.15  # of a tab's room
 
 
@@ -32,24 +29,6 @@ class Step:
     @property
     def keys(self) -> set[str]:
         return {key for frame in (self.rest, *self.nodes.values()) for key in frame}
-
-
-def open_tab(visit: Visit, name: str) -> Tab:
-    return tabs.view_class(name)(visit.state_of(name))
-
-
-def main_cards(tab: Tab) -> list[Card]:
-    """The large cards that are on view. Raises the reason if none of them can be drawn."""
-    tab.jobs.settle()
-    cards = [card for card in cards_in(tab.layout.main) if card.layout.visible]
-    if cards and all(card.error for card in cards):
-        raise ValueError(str(cards[0].error))
-    return cards
-
-
-def main_map(tab: Tab) -> MapPicture | None:
-    pictures = (card.picture for card in main_cards(tab))
-    return next((picture for picture in pictures if isinstance(picture, MapPicture)), None)
 
 
 class Recording:
@@ -115,11 +94,11 @@ class Recording:
         self._add(trial, before)
         cost = before - self._left
         kept = {trial: self._steps.pop(trial)}
-        fitting = min(MOST_STEPS, 1 + int(before / (1.1 * cost))) if cost else 2
+        fitting = min(_MOST_STEPS, 1 + int(before / (1.1 * cost))) if cost else 2
         spaced = (range(opening % stride, count, stride) for stride in range(1, count + 1))
         wanted = next(steps for steps in spaced if len(steps) <= max(fitting, 1))
         if not cost and self._steps[opening] != kept[trial]:
-            wanted = range(count)[:MOST_STEPS]
+            wanted = range(count)[:_MOST_STEPS]
         for step in sorted(set(wanted) - {opening}, key=lambda step: abs(step - opening)):
             if step in kept:
                 self._steps[step] = kept[step]

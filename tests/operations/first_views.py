@@ -4,8 +4,8 @@ import json
 import logging
 import sys
 
+from dashboards.offscreen import main_cards, open_tab
 from dashboards.page.where_to_look import WhereToLook
-from dashboards.snapshot.recording import main_cards, open_tab
 from dashboards.visit import Visit
 from data_catalog.catalog import Catalog
 from data_catalog.lazy import _LazyFields

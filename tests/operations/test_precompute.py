@@ -9,13 +9,12 @@ from dataclasses import replace
 import pytest
 
 from compute.cache import key_of
-from dashboards import tabs
+from dashboards import offscreen, tabs
 from dashboards.cli import main
+from dashboards.offscreen import open_tab
 from dashboards.precompute.plan import Wanted, plan
 from dashboards.precompute.running import stored
 from dashboards.precompute.tasks import Batch, perform
-from dashboards.snapshot import recording
-from dashboards.snapshot.recording import open_tab
 from data_catalog import DataError
 from data_catalog.catalog import Catalog
 from tests.browser.driver import ROOT
@@ -56,7 +55,7 @@ def test_afterwards_the_first_view_of_each_tab_reads_no_field_and_runs_no_method
 def test_a_step_is_made_twice_only_where_stepping_to_it_differs_from_a_link(tmp_path, monkeypatch):
     opened = []
     monkeypatch.setattr(
-        recording, "open_tab", lambda visit, name: opened.append(name) or open_tab(visit, name)
+        offscreen, "open_tab", lambda visit, name: opened.append(name) or open_tab(visit, name)
     )
     source = str(write_forecast(tmp_path, steps=2))
     assert main(["precompute", source, "--tab", "spreading,scenarios,streamlines"]) == 0
@@ -139,7 +138,7 @@ def test_the_plan_holds_each_variable_level_and_step_once_with_opening_views_fir
         (["--variable", "snow"], "no variable 'snow'"),
         (["--level", "3"], "no level '3'"),
         (["--steps", "7h"], "no step '7h'"),
-        (["--tab", "mop"], "no tab 'mop'"),
+        (["--link", "nothing"], "holds no settings"),
         (["--dataset", "other"], "no dataset 'other'"),
         (["--link", "?spreading.count=-5"], "spreading.count=-5"),
         (["--scheduler", "nonsense://"], "No Dask scheduler"),

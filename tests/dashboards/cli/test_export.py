@@ -6,7 +6,7 @@ import pytest
 import xarray as xr
 
 from dashboards.cli import main
-from dashboards.cli.export import chosen_steps
+from dashboards.cli._views import chosen_steps
 from dashboards.state.timeline import Timeline
 
 pytestmark = pytest.mark.slow
