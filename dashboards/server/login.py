@@ -11,7 +11,7 @@ from data_catalog.errors import DataError
 
 from .settings import Settings
 
-_PAGES = Path(__file__).parent
+_PAGE = str(Path(__file__).with_name("login.html"))
 
 
 def login_options(settings: Settings) -> dict[str, Any]:
@@ -21,9 +21,9 @@ def login_options(settings: Settings) -> dict[str, Any]:
     if provider and users:
         raise DataError("Choose one way to log in: --basic-auth or --oauth-provider.")
     options: dict[str, Any] = {
-        "login_template": str(_PAGES / "login.html"),
-        "logout_template": str(_PAGES / "logout.html"),
-        "oauth_error_template": str(_PAGES / "refused.html"),
+        "login_template": _PAGE,
+        "logout_template": _PAGE,
+        "oauth_error_template": _PAGE,
         "cookie_path": settings.prefix or "/",
     }
     if users:

@@ -92,6 +92,12 @@ def test_login_takes_only_the_right_password_and_returns_to_the_link(guarded):
     assert done.headers["Location"] == "/ens/?tab=ranges"
 
 
+def test_logging_out_says_so_and_forgets_the_user(guarded):
+    response = fetch(f"{guarded.url}logout", Cookie=guarded.cookie)
+    assert "You are logged out" in response.text
+    assert fetch(guarded.url, Cookie=cookies_of(response)).status == 302
+
+
 def test_the_websocket_of_uploads_and_downloads_needs_the_login_too(guarded):
     token = token_in(fetch(guarded.url, Cookie=guarded.cookie).text)
     with pytest.raises(HTTPClientError, match="403"):
