@@ -121,6 +121,7 @@ class Job:
         def deliver(callback: Callable[[Any], None], result: Any) -> None:
             self._jobs.post(lambda: self._deliver(callback, result, reading, number))
 
+        outer = getattr(_running, "report", None)  # a snapshot settles jobs within its own work
         _running.report, finished = report, True
         try:
             result = self._draw(reading)
@@ -138,7 +139,7 @@ class Job:
                 raise
             deliver(self._fail, error)
         finally:
-            _running.report = None
+            _running.report = outer
             self._jobs.post(lambda: self._finish(number, finished))
 
     def _deliver(
@@ -194,6 +195,7 @@ class Jobs:
         work: Callable[[], Any],
         done: Callable[[Any], None],
         fail: Callable[[Exception], None],
+        busy: Callable[[str], None] = lambda text: None,
     ) -> None:
         """Do one piece of work off the loop, such as opening a file or making a download."""
 
@@ -202,6 +204,7 @@ class Jobs:
             callback(result)
 
         def run() -> None:
+            _running.report = lambda text, _share: self.post(functools.partial(busy, text))
             try:
                 result = work()
             except Exception as error:
@@ -209,6 +212,8 @@ class Jobs:
                 self.post(functools.partial(finish, fail, error))
             else:
                 self.post(functools.partial(finish, done, result))
+            finally:
+                _running.report = None
 
         self._errands += 1
         if self.loop is None:

@@ -8,8 +8,9 @@ from typing import Any, ClassVar
 
 import panel as pn
 
-from .components.card import Card
-from .components.controls.form import Form
+from .components.card import Card, give_reasons_once
+from .components.controls.form import GAP, Form
+from .components.element import NO_LAST_GAP
 from .components.map.view import MapView
 from .jobs import Jobs, Loop
 from .rehearsal import Rehearsal
@@ -47,6 +48,7 @@ class Tab:
         self.form = Form(state, self.jobs)
         self.cards: dict[str, Card] = {}
         self.layout = self.lay_out()
+        give_reasons_once([self.layout.main, self.layout.side, self.layout.below])
         self.shared.param.watch(self._apply_theme, "dark")
         self._apply_theme()
         Rehearsal(state, self.jobs, self._draws_on_view)
@@ -99,8 +101,9 @@ class Tab:
             sizing_mode="stretch_height",
             margin=0,
             css_classes=["controls"],
+            stylesheets=[NO_LAST_GAP],
             styles={
-                "gap": "9px",
+                "gap": GAP,
                 "padding": "8px 12px",
                 "overflow": "hidden auto",
                 "scrollbar-width": "thin",
@@ -110,6 +113,12 @@ class Tab:
                 "box-shadow": "0 0 0 1px var(--es-line)",
             },
         )
+
+        def follow(*_events: Any) -> None:
+            controls.visible = not any(card.misplaced for card in self.cards.values())
+
+        for card in self.cards.values():
+            card.param.watch(follow, "error")
         return pn.Row(controls, self.views(), sizing_mode="stretch_both", margin=0, styles=_SHRINKS)
 
     def views(self) -> pn.Row:
@@ -166,8 +175,9 @@ def _stack(kind: Any, items: Sequence[Any], share: float) -> Any:
 def _box(kind: Any, parts: list[Any], share: float) -> Any:
     """A row or column that gives up its room while all its parts are hidden."""
     parts = [part for part in parts if len(part)]
+    styles = _SHRINKS | {"flex": f"{share} 1 0"}
     box = kind(
-        *parts, sizing_mode="stretch_both", margin=0, styles=_SHRINKS | {"flex": f"{share} 1 0"}
+        *parts, sizing_mode="stretch_both", margin=0, styles=styles, stylesheets=[NO_LAST_GAP]
     )
 
     def follow(*_events: Any) -> None:

@@ -93,12 +93,10 @@ class Visit(param.Parameterized):
 
     def use(self, entry: Entry, dataset: Any) -> None:
         """Turn to an open dataset, and to a tab that suits its kind."""
-        kind = self.shared.kind
         self._unread = {}
         self.shared.use(dataset, entry.name)
         self.notes = ()
-        if self.shared.kind != (kind or "ensemble"):
-            self.tab = tabs.FIRST[self.shared.kind]
+        self.tab = tabs.suited(self.tab, self.shared.kind)
 
     def state_of(self, tab: str) -> TabState:
         if tab not in self._states:

@@ -191,6 +191,7 @@ class Page:
             tab = self.tabs[name] = view_class(self.visit.state_of(name), self._loop)
             for card in tab.cards.values():
                 card.param.watch(lambda event: self._open_demo(event.obj.demo), "demo")
+                card.param.watch(lambda event: setattr(self.visit, "tab", event.obj.tab), "tab")
             self._slots[name].objects = [tab.panel()]
         if self.visit.tab in self.tabs:
             self._bring_forward(self.visit.tab)

@@ -109,6 +109,7 @@ class MapPicture:
     title: str = ""
     subtitle: str = ""
     note: str = ""
+    hint: str = ""
     keys: tuple[Key, ...] = ()
     bars: tuple[ColourBar, ...] = ()
     handles: Marks | None = None
@@ -124,7 +125,7 @@ class MapPicture:
             layer.bar for layer in self.layers if isinstance(layer, Shading) and layer.label
         )
         keys = self.keys + keys_of(self.layers)
-        return Caption(self.title, self.subtitle, keys, bars + self.bars, self.note)
+        return Caption(self.title, self.subtitle, keys, bars + self.bars, self.note, self.hint)
 
 
 def outline(box: Box, points_a_side: int = 32) -> NDArray[np.float64]:
