@@ -4,15 +4,14 @@ from __future__ import annotations
 
 import contextlib
 import time
-from collections.abc import Callable
+from collections.abc import Collection
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
+from .components.card import Card
 from .jobs import Jobs
 from .state import TabState
 from .state.reading import Reading, states_behind
-
-Draw = Callable[[Any], Any]
 
 _understudy = ThreadPoolExecutor(1, "rehearsal")  # one for all visitors
 _NEAR = 2  # steps, which are always made ready; a longer move is a jump, and starts nothing
@@ -21,10 +20,8 @@ _LONGEST = 60  # seconds after the user's last step
 
 
 class Rehearsal:
-    """``draws()`` gives the functions of the pictures on view."""
-
-    def __init__(self, state: TabState, jobs: Jobs, draws: Callable[[], list[Draw]]) -> None:
-        self._state, self._jobs, self._draws = state, jobs, draws
+    def __init__(self, state: TabState, jobs: Jobs, cards: Collection[Card]) -> None:
+        self._state, self._jobs, self._cards = state, jobs, cards
         self._ready: set[int] = set()
         self._way = 0
         self._until = 0.0
@@ -53,13 +50,13 @@ class Rehearsal:
         if step is not None:
             self._working = True
             self._ready.add(step)
-            _understudy.submit(self._work, Reading(self._state, time=step), self._draws())
+            _understudy.submit(self._work, Reading(self._state, time=step))
 
-    def _work(self, reading: Reading, draws: list[Draw]) -> None:
+    def _work(self, reading: Reading) -> None:
         began = time.monotonic()
-        for draw in draws:
-            if self._way and self._jobs.active:
+        for card in self._cards:
+            if card.picture is not None and self._way and self._jobs.active:
                 with contextlib.suppress(Exception):  # it is reported if that step comes on view
-                    draw(reading)
+                    card.view.prepare(card.draw(reading))
         self._slow, self._working = time.monotonic() - began > _SLOW, False
         self._jobs.post(lambda: self._jobs.when_idle(self._go_on))

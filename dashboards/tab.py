@@ -51,7 +51,7 @@ class Tab:
         give_reasons_once([self.layout.main, self.layout.side, self.layout.below])
         self.shared.param.watch(self._apply_theme, "dark")
         self._apply_theme()
-        Rehearsal(state, self.jobs, self._draws_on_view)
+        Rehearsal(state, self.jobs, self.cards.values())
 
     def lay_out(self) -> Layout:
         raise NotImplementedError
@@ -157,9 +157,6 @@ class Tab:
         fold.visible = card.layout.visible
         card.layout.param.watch(lambda event: setattr(fold, "visible", event.new), "visible")
         return [fold]
-
-    def _draws_on_view(self) -> list[Callable[[Any], Any]]:
-        return [card.draw for card in self.cards.values() if card.picture is not None]
 
     def _apply_theme(self, *_events: Any) -> None:
         for card in self.cards.values():

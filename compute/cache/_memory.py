@@ -12,33 +12,47 @@ from ._limits import memory_limit
 MISSING: Any = object()
 
 
+class _Shelf(OrderedDict[str, tuple[Any, int]]):
+    """Results with their sizes, the least recently used first."""
+
+    size = 0
+
+    def drop(self, key: str) -> None:
+        self.size -= self.pop(key, (None, 0))[1]
+
+
 class Memory:
+    """A few whole fields would push out thousands of small results, so these keep a third."""
+
     def __init__(self) -> None:
-        self._entries: OrderedDict[str, tuple[Any, int]] = OrderedDict()
-        self._bytes = 0
+        self._small, self._large = _Shelf(), _Shelf()
         self._lock = threading.Lock()
 
     def get(self, key: str) -> Any:
         with self._lock:
-            if key not in self._entries:
-                return MISSING
-            self._entries.move_to_end(key)
-            return self._entries[key][0]
+            for shelf in (self._small, self._large):
+                if key in shelf:
+                    shelf.move_to_end(key)
+                    return shelf[key][0]
+            return MISSING
 
     def put(self, key: str, result: Any) -> None:
         size, limit = 1024 + size_of(result, set()), memory_limit()
         if size > limit:
             return
         with self._lock:
-            self._bytes += size - self._entries.pop(key, (None, 0))[1]
-            self._entries[key] = (result, size)
-            while self._bytes > limit:
-                self._bytes -= self._entries.popitem(last=False)[1][1]
+            small, large = self._small, self._large
+            own = large if size > limit // 32 else small
+            own.drop(key)
+            while small.size + large.size + size > limit:
+                shelf = small if small.size > limit // 3 or not large else large
+                shelf.drop(next(iter(shelf)))
+            own[key] = (result, size)
+            own.size += size
 
     def clear(self) -> None:
         with self._lock:
-            self._entries.clear()
-            self._bytes = 0
+            self._small, self._large = _Shelf(), _Shelf()
 
 
 def size_of(value: Any, seen: set[int]) -> int:

@@ -13,3 +13,6 @@ class View(Viewer):
 
     def show(self, picture: Any) -> None:
         raise NotImplementedError
+
+    def prepare(self, picture: Any) -> None:
+        """Off the loop, do the cached work of showing a picture that may come next."""

@@ -136,3 +136,18 @@ def test_both_layers_keep_to_their_limits(square, folder, monkeypatch):
     assert square.calls == 12
     square(np.ones(25_000), 0)
     assert square.calls == 13
+
+
+def test_large_results_leave_small_ones_in_memory(monkeypatch):
+    monkeypatch.setenv("ENSEMBLESCOPE_CACHE_MEMORY_MB", "1")
+    made = []
+
+    @cached(disk=False)
+    def ones(count):
+        made.append(count)
+        return np.ones(count)
+
+    counts = [10, *range(30_000, 30_008)]
+    for count in [*counts, 10, 30_000]:
+        ones(count)
+    assert made == [*counts, 30_000]

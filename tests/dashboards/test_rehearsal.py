@@ -1,3 +1,5 @@
+from unittest import mock
+
 import pytest
 
 from dashboards import rehearsal
@@ -17,7 +19,9 @@ def change(monkeypatch):
     """Changes the shared state, and gives the steps that are then made ready."""
     monkeypatch.setattr(rehearsal, "_understudy", AtOnce())
     state, loop, steps = TabState(SharedState(simulated(resolution=10))), Loop(), []
-    rehearsal.Rehearsal(state, Jobs(loop), lambda: [lambda it: steps.append(it.shared.time)])
+    card = mock.Mock(draw=lambda it: it.shared.time)
+    card.view.prepare = steps.append
+    rehearsal.Rehearsal(state, Jobs(loop), [card])
 
     def apply(**settings):
         steps.clear()

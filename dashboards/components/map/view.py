@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import cast
+
 import param
 
 from compute.grid import Box
@@ -12,6 +14,7 @@ from dashboards.components.drawing.plot import map_plot
 from dashboards.components.drawing.wire import Bounds
 from dashboards.jobs import Jobs
 from dashboards.state import SharedState
+from dashboards.state.reading import Reading
 
 from .frame import map_frame
 from .picture import MapPicture
@@ -38,6 +41,9 @@ class MapView(CanvasView):
     def start_region(self) -> None:
         """Make the next drag draw the region."""
         self.canvas.draw_box()
+
+    def prepare(self, picture: MapPicture) -> None:
+        self._drawn(cast(Scene, Reading(self.scene, picture=picture)))
 
     def _frame(self, scene: Scene) -> tuple[Frame, Bounds]:
         shared, window = scene.shared, _window(scene)

@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 
 from compute import contours
+from compute.cache import cached
+from compute.grid import Box
 from dashboards import colours
 from dashboards.components.caption.picture import Caption, ColourBar, Verdict
 from dashboards.components.map.picture import Shading
@@ -15,7 +17,8 @@ from dashboards.components.map.thumbnails import Frame
 from dashboards.components.map_methods import results
 from dashboards.components.map_methods.shadings import difference, round_reach
 from dashboards.components.verdict import verdict_on
-from dashboards.state import Scenarios, wording
+from dashboards.state import Scenarios, Slice, wording
+from data_catalog.units import DisplayUnit
 
 from . import recipe as recipes
 from .place import spot_of
@@ -36,30 +39,16 @@ class CardsPicture:
 
 def cards_picture(state: State) -> CardsPicture:
     shared, outcome = state.shared, state.outcome
-    field, unit, scenarios = shared.field, shared.unit, outcome.scenarios
+    field, scenarios = shared.field, outcome.scenarios
     present = results.member_ranges(field)
     groups = [tuple(label for label in group if label in present) for group in scenarios.groups]
     shown = [index for index, group in enumerate(groups) if group][:_MOST_CARDS]
-    changes = [difference(field, groups[index]) * unit.scale for index in shown]
-    # One stray member differs from the mean far more than any group does, and may pass the scale.
-    crowds = [
-        change for change, index in zip(changes, shown, strict=True) if len(groups[index]) > 2
-    ]
-    inside = field.grid.mask(shared.region)
-    reach = round_reach(np.array([change[inside] for change in crowds or changes]))
-    frame = Frame(field.grid, shared.region, shared.projection, _PIXELS)
-    typical, isovalue = _typical(state, outcome), state.contour
-    context = _context_levels(results.mean(field), isovalue)
-    stops, label = colours.differences(shared.dark), f"Difference ({unit.name})".removesuffix(" ()")
-
-    cards = []
-    bars: tuple[ColourBar, ...] = ()
-    for index, change in zip(shown, changes, strict=True):
-        members, mean = groups[index], results.mean(field.only(groups[index]))
-        shading = Shading(field.grid, change, stops, -reach, reach, steps=9, label=label)
-        bars = (shading.bar,)
-        lines = [frame.path(contours.contour_places(mean, field.grid, at)) for at in context]
-        cards.append({
+    members_of = tuple(groups[index] for index in shown)
+    view = shared.region, shared.projection, shared.dark
+    content, maps, bars = _small_maps(field, members_of, state.contour, shared.unit, *view)
+    typical = _typical(state, outcome)
+    cards = [
+        {
             "name": scenarios.name(index),
             "colour": colours.category(index),
             "share": f"{len(members) / len(present):.0%}",
@@ -67,17 +56,54 @@ def cards_picture(state: State) -> CardsPicture:
             "members": list(members),
             "typical": typical[index],
             "here": _at_place(state, members),
-            "image": frame.image(shading),
-            "context": "".join(lines),
-            "line": frame.path(contours.contour_places(mean, field.grid, isovalue)),
-        })  # fmt: skip
-    whole = frame.path(contours.contour_places(results.mean(field), field.grid, isovalue))
-    content = {"frame": frame.outline, "whole": whole, "cards": cards}
+            **small_map,
+        }
+        for index, members, small_map in zip(shown, members_of, maps, strict=True)
+    ]
     subtitle = " · ".join(filter(None, (field.title, field.timeline.short(field.time))))
     if outcome.recipe is not None and outcome.recipe.field.cache_key == field.cache_key:
         subtitle = ""  # the verdict names this field
     caption = Caption("Scenario means", subtitle, bars=bars, verdict=_verdict(outcome))
-    return CardsPicture(content, caption)
+    return CardsPicture(content | {"cards": cards}, caption)
+
+
+@cached
+def _small_maps(
+    field: Slice,
+    groups: tuple[tuple[str, ...], ...],
+    isovalue: float,
+    unit: DisplayUnit,
+    region: Box | None,
+    projection: str,
+    dark: bool,
+) -> tuple[dict[str, Any], list[dict[str, Any]], tuple[ColourBar, ...]]:
+    """What the cards' maps share, each group's own, and their colour bar."""
+    changes = [difference(field, group) * unit.scale for group in groups]
+    # One stray member differs from the mean far more than any group does, and may pass the scale.
+    crowds = [change for change, group in zip(changes, groups, strict=True) if len(group) > 2]
+    inside = field.grid.mask(region)
+    reach = round_reach(np.array([change[inside] for change in crowds or changes]))
+    frame = Frame(field.grid, region, projection, _PIXELS)
+    context = _context_levels(results.mean(field), isovalue)
+    stops, label = colours.differences(dark), f"Difference ({unit.name})".removesuffix(" ()")
+
+    def line(part: Slice, at: float) -> str:
+        return frame.path(contours.contour_places(results.mean(part), field.grid, at))
+
+    shadings = [
+        Shading(field.grid, change, stops, -reach, reach, steps=9, label=label)
+        for change in changes
+    ]
+    maps = [
+        {
+            "image": frame.image(shading),
+            "context": "".join(line(field.only(group), at) for at in context),
+            "line": line(field.only(group), isovalue),
+        }
+        for group, shading in zip(groups, shadings, strict=True)
+    ]
+    bars = tuple(shading.bar for shading in shadings[:1])
+    return {"frame": frame.outline, "whole": line(field, isovalue)}, maps, bars
 
 
 def _verdict(outcome: Outcome) -> Verdict:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from compute.cache import cached
-from compute.grid import Floats
+from compute.grid import Box, Floats
 from dashboards.components.map_methods import results
 from dashboards.jobs import progress
 from dashboards.state import Slice, wording
@@ -57,7 +57,9 @@ def spot_of(state: State) -> Spot:
     if state.plume_variable not in (None, field.variable):
         field = field.of(state.plume_variable)
         unit = shared.unit_of(field)
-    place = state.place if state.place and len(state.place) == 2 else _usual_place(state)
+    place = state.place
+    if not place or len(place) != 2:
+        place = _widest_place(state.recipe.field, state.recipe.box)
     row, column = field.grid.to_indices(*place)
     if np.isnan(row):
         text = wording.place(*place, on_globe=field.grid.on_globe)
@@ -65,14 +67,12 @@ def spot_of(state: State) -> Spot:
     return Spot(field, round(float(row)), round(float(column)) % field.grid.shape[1], unit)
 
 
-def _usual_place(state: State) -> tuple[float, float]:
-    recipe = state.recipe
-    field, (x, y) = recipe.field, recipe.field.grid.places
+@cached
+def _widest_place(field: Slice, box: Box | None) -> tuple[float, float]:
+    x, y = field.grid.places
     alone = len(results.member_ranges(field)) < 2
     spread = np.nan_to_num(results.mean(field) if alone else results.spread(field), nan=-np.inf)
-    widest = np.unravel_index(
-        np.where(field.grid.mask(recipe.box), spread, -np.inf).argmax(), x.shape
-    )
+    widest = np.unravel_index(np.where(field.grid.mask(box), spread, -np.inf).argmax(), x.shape)
     return float(x[widest]), float(y[widest])
 
 

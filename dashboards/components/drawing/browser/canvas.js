@@ -64,6 +64,7 @@ function made(model, host) {
 async function embed(canvas, host) {
   const views = await Bokeh.embed.add_document_standalone(canvas.page, host);
   canvas.view = views.get(canvas.plot);
+  Object.assign(canvas.view.canvas_view.events_el, { role: "img", ariaLabel: canvas.sources.land ? "Map" : "Chart" });
 }
 
 // Bokeh builds five views for a renderer, so each joins the plot only once it has rows.
