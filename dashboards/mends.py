@@ -54,5 +54,5 @@ def _switch_validation_by_thread() -> None:
         here.on = validate.old
 
     bases.validation_on = lambda: here.on and everywhere()
-    validation.validate.__init__ = switch  # type: ignore[method-assign, assignment]
-    validation.validate.__exit__ = restore  # type: ignore[method-assign, assignment]
+    validation.validate.__init__ = switch
+    validation.validate.__exit__ = restore

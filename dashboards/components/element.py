@@ -59,7 +59,7 @@ class Element(JSComponent):
             return {event.name: event.new for event in events}
         return super()._update_properties(*events, doc=doc)
 
-    def _update_model(  # type: ignore[override]
+    def _update_model(
         self, events: Any, changes: dict[str, Any], root: Any, model: Any, *where: Any
     ) -> None:
         if _are_own(changes):
