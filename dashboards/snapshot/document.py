@@ -18,7 +18,6 @@ from dashboards.state import SharedState, wording
 from dashboards.tab import Tab
 from dashboards.visit import Visit
 
-from .hints import without_hints
 from .pool import Pool
 from .recording import Recording
 
@@ -58,14 +57,8 @@ def snapshot_html(
             raise ValueError(f"{tabs.TITLES[name]}: {error}") from error
         finally:
             tab.jobs.close()
-        recorded.append(
-            {
-                "name": name,
-                "title": tabs.TITLES[name],
-                "guide": without_hints(tab.guide),
-                **described,
-            }
-        )
+        about = {"name": name, "title": tabs.TITLES[name], "guide": tab.guide}
+        recorded.append(about | described)
         keys |= recording.keys
         has_plots |= recording.parts.has_plots
     contents = pool.put(recorded)

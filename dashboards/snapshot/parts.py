@@ -24,7 +24,6 @@ from dashboards.components.radial_tree.view import TreeCanvas
 from dashboards.components.scene.view import SceneView
 from dashboards.tab import Tab
 
-from .hints import without_hints
 from .pool import Pool
 from .summary import settings_of
 
@@ -55,7 +54,7 @@ class Parts:
         self.has_plots = False
         self.layout = {
             "views": self._node(views),
-            "settings": self._channel(lambda: without_hints(settings_of(tab))),
+            "settings": self._channel(partial(settings_of, tab)),
         }
 
     def frame(self) -> Frame:
@@ -116,13 +115,12 @@ class Parts:
         elif isinstance(view, CanvasView):
             opening = isinstance(twin, MapView) and _zoom(twin)
             readers["opening"] = lambda: opening or {}
-            for source in ("areas", "cells", "lines", "marks", "handles"):
-                readers[source] = partial(_without_hints, view, source)
             if self._has_gallery:
                 readers |= {"unseen": partial(_unseen, view), "selected": list}
         elif isinstance(element, CaptionView):
-            readers["caption"] = lambda: without_hints(element.caption)
-            readers["status"] = lambda: {"message": without_hints(element.status.get("message"))}
+            # A hint invites a gesture, and an offer a click, that only a server can answer.
+            readers["caption"] = lambda: element.caption | {"hint": ""}
+            readers["status"] = lambda: {"message": element.status.get("message")}
         values = {name: self._channel(read) for name, read in readers.items()}
         if isinstance(element, TreeCanvas):
             self.tree_channels += values.values()
@@ -161,16 +159,8 @@ def _wide_window(view: MapView, twin: MapView | None) -> Window:
 
 
 def _unseen(view: CanvasView) -> bytes | None:
-    frame = view.scene.frame
-    return frame and packed(frame["unseen"], view.scene.drawn.bounds)
-
-
-def _without_hints(view: CanvasView, source: str) -> bytes | None:
-    """Hover texts invite clicks that only a server can answer."""
-    columns = view.scene.frame and view.scene.frame[source]
-    if not columns:
-        return None
-    return packed(columns | {"hover": without_hints(columns["hover"])}, view.scene.drawn.bounds)
+    drawn = view.scene.drawn
+    return packed(drawn.frame["unseen"], drawn.bounds) if drawn else None
 
 
 def _document(plot: Any) -> Any:
