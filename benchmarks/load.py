@@ -17,7 +17,6 @@ from contextlib import closing
 from typing import Any
 
 import numpy as np
-import psutil
 
 from benchmarks.harness import Row
 from benchmarks.visitor import Visitor
@@ -47,10 +46,10 @@ def _on_a_server(cache: str, processes: int, *measures: Any) -> Iterator[Row]:
 async def _crowd(server: Server) -> list[Row]:
     first = await _arrive(server, 0)
     await _step_through(first, len(STEPS), (0, 0))  # fills the cache
-    await _at_rest(server)
-    cpu, received = _cpu(server), first.received
+    server.wait_for_rest()  # or the lone visitor would be slowed, and so flatter the crowd
+    cpu, received = server.cpu_seconds, first.received
     alone = await _step_through(first, 30, (0.1, 0.1))
-    cpu, received = (_cpu(server) - cpu) / 30, (first.received - received) / 30
+    cpu, received = (server.cpu_seconds - cpu) / 30, (first.received - received) / 30
 
     before, began = _megabytes(server), time.perf_counter()
     crowd = [first, *await asyncio.gather(*(_arrive(server, n) for n in range(1, VISITORS)))]
@@ -83,7 +82,7 @@ async def _crowd(server: Server) -> list[Row]:
 async def _long_job(server: Server) -> list[Row]:
     """One visitor asks for what is in no cache, while another steps through what is."""
     quick, slow = await _arrive(server, 0), Visitor(server.url)
-    await _at_rest(server)
+    server.wait_for_rest()
     alone = await _step_through(quick, 10, (0.1, 0.1))
     job = asyncio.ensure_future(slow.open(**LINK | {"tab": "surfaces", "variable": "wind_speed"}))
     beside = []
@@ -120,7 +119,7 @@ async def _growth(server: Server) -> list[Row]:
         await asyncio.sleep(11)  # Panel collects garbage 5 s after the last visit; then we trim
         sizes.append(_megabytes(server))
     with closing(Visitor(server.url)) as visitor:
-        cpu = _cpu(server)
+        cpu = server.cpu_seconds
         opening = await visitor.open(**LINK)
     return [
         Row(
@@ -132,17 +131,9 @@ async def _growth(server: Server) -> list[Row]:
         Row(
             "A cached page, from the request to its last picture",
             opening,
-            note=f"{_cpu(server) - cpu:.2f} s of CPU and {visitor.received / 1e6:.1f} MB.",
+            note=f"{server.cpu_seconds - cpu:.2f} s of CPU and {visitor.received / 1e6:.1f} MB.",
         ),
     ]
-
-
-async def _at_rest(server: Server) -> None:
-    """Work in the background would slow the lone visitor, and so flatter the crowd."""
-    before = 0.0
-    while (now := _cpu(server)) - before > 0.05:
-        before = now
-        await asyncio.sleep(1)
 
 
 async def _arrive(server: Server, number: int) -> Visitor:
@@ -183,13 +174,5 @@ def _p95(times: Iterable[list[float]]) -> float:
     return float(np.percentile(np.concatenate(list(times)), 95))
 
 
-def _processes(server: Server) -> list[psutil.Process]:
-    return [parent := psutil.Process(server.process.pid), *parent.children()]
-
-
-def _cpu(server: Server) -> float:
-    return sum(sum(process.cpu_times()[:2]) for process in _processes(server))
-
-
 def _megabytes(server: Server) -> float:
-    return sum(process.memory_info().rss for process in _processes(server)) / 2**20
+    return sum(process.memory_info().rss for process in server.processes) / 2**20

@@ -7,13 +7,14 @@ from collections.abc import Iterable
 from pathlib import Path
 
 import eccodes
+import numpy as np
 import psutil
 
 from data_catalog.demos.atmosphere import simulated
 from tests.browser.driver import Server, Visitor, chromium
 
 from .harness import Row, seconds
-from .painting import timed_visitor, to_paint
+from .painting import paints, timed_visitor, to_paint
 
 MEMBERS, STEPS = 51, 20
 DISTINCT = 2  # steps are simulated and encoded; the others repeat them under their own lead
@@ -27,41 +28,70 @@ def run() -> Iterable[Row]:
         with Server(path) as server:
             memory = _Peak(server.process.pid)
             visitor = timed_visitor(browser)
-            visitor.open(server.url, tab="scenarios", time="0h")
-            visitor.page.get_by_text("Looking…").wait_for(state="hidden")
-            slider = visitor.page.get_by_role("slider", name="Time")
-            # Jumps, so that none is a neighbour that was made ready.
-            unseen = to_paint(
-                visitor, lambda attempt: slider.fill(str((5, 14, 17)[attempt])), "map", tries=3
-            )
-            yield Row(
-                "A step not seen before, to its painted map",
-                unseen,
-                "ecCodes decoding its 51 messages",
-                decoding,
-                within=2,
-            )
-            yield Row(
-                "A frame of playing through unseen steps",
-                _frame_time(visitor, 6),
-                under_seconds=0.25,
-            )
-            yield Row(
-                "A frame of playing through them again", _frame_time(visitor, 6), under_seconds=0.25
-            )
+            _open(visitor, server, tab="scenarios", time="0h")
+            yield from _stepping(visitor, server, decoding)
             began = time.perf_counter()
-            for tab in ("Spreading", "Streamlines", "Surfaces", "Isosurface", "Ranges"):
-                visitor.press(tab, role="tab")
-                if alerts := visitor.page.locator(".message:visible").all_inner_texts():
-                    raise RuntimeError(f"{tab}: {alerts}")
+            _turn_to(visitor, "Spreading")
+            yield Row("Spreading, until its temporal view is whole", time.perf_counter() - began)
+            yield _made_ready(visitor, server, "Spreading", first=1)
+            began = time.perf_counter()
+            for tab in ("Streamlines", "Surfaces", "Isosurface", "Ranges"):
+                _turn_to(visitor, tab)
             yield Row(
-                "The other five tabs, each to its last view",
+                "The other four tabs, each to its last view",
                 time.perf_counter() - began,
                 megabytes=memory.stop(),
                 under_megabytes=4096,
                 note="memory is the whole server's, from launch to the last tab",
             )
             visitor.close()
+
+
+def _stepping(visitor: Visitor, server: Server, decoding: float) -> Iterable[Row]:
+    slider = visitor.page.get_by_role("slider", name="Time")
+    peer = "ecCodes decoding its 51 messages", decoding
+    # Jumps, so that none is a neighbour that was made ready.
+    unseen = to_paint(visitor, lambda attempt: slider.fill(str(19 - 3 * attempt)), "map", tries=3)
+    yield Row("A step not seen before, to its painted map", unseen, *peer, within=2)
+    _go_to(visitor, 0)
+    yield Row(
+        "Scenarios: a frame of a play that runs ahead of the background",
+        _frame_time(visitor, 4),
+        *peer,
+        note="each step must be decoded, which bounds the rate until the steps are ready",
+    )
+    yield _made_ready(visitor, server, "Scenarios", first=6)
+
+
+def _made_ready(visitor: Visitor, server: Server, tab: str, first: int) -> Row:
+    """After one step the server makes the later ones ready. The play then shows them."""
+    _go_to(visitor, first - 1)
+    began = time.perf_counter()
+    _go_to(visitor, first)
+    server.wait_for_rest()
+    waited = time.perf_counter() - began
+    return Row(
+        f"{tab}: a frame of a play through steps made ready",
+        _frame_time(visitor, 12),
+        under_seconds=0.25,
+        note=f"the background took {waited:.0f} s after the first step",
+    )
+
+
+def _open(visitor: Visitor, server: Server, **query: str) -> None:
+    visitor.open(server.url, **query)
+    server.wait_for_rest()
+
+
+def _go_to(visitor: Visitor, step: int) -> None:
+    visitor.page.get_by_role("slider", name="Time").fill(str(step))
+    visitor.settle()
+
+
+def _turn_to(visitor: Visitor, tab: str) -> None:
+    visitor.press(tab, role="tab")
+    if alerts := visitor.page.locator(".message:visible").all_inner_texts():
+        raise RuntimeError(f"{tab}: {alerts}")
 
 
 def write(path: Path) -> list[bytes]:
@@ -98,23 +128,25 @@ def _decode(message: bytes) -> None:
     eccodes.codes_release(handle)
 
 
-def _frame_time(visitor: Visitor, first: int, count: int = 6) -> float:
-    """Seconds a step, as the play button takes them."""
+def _frame_time(visitor: Visitor, count: int) -> float:
+    """Seconds between two painted steps, as the play button takes them."""
     page = visitor.page
-    page.get_by_role("slider", name="Time").fill(str(first))
+    slider = page.get_by_role("slider", name="Time").element_handle()
+    button = page.get_by_role("button", name="Play", exact=True).element_handle()
+    began = page.evaluate(
+        """async ([slider, button, count]) => {
+            const [last, began] = [slider.valueAsNumber + count, performance.now()]
+            button.click()
+            while (slider.valueAsNumber < last) await new Promise((done) => setTimeout(done, 20))
+            button.click()
+            return began / 1000
+        }""",
+        [slider, button, count],
+    )
     visitor.settle()
-    page.get_by_role("button", name="Play", exact=True).click()
-    arrivals = []
-    for step in range(first + 1, first + count + 1):
-        page.wait_for_function(
-            "([slider, step]) => slider.valueAsNumber >= step",
-            arg=[page.get_by_role("slider", name="Time").element_handle(), step],
-            polling=20,
-        )
-        arrivals.append(time.perf_counter())
-    page.get_by_role("button", name="Stop", exact=True).click()
-    visitor.settle()
-    return (arrivals[-1] - arrivals[0]) / (count - 1)
+    painted = np.array([at for at in paints(visitor, "map") if at > began])
+    frames = painted[np.diff(painted, prepend=0) > 0.02]  # the map has two canvases
+    return float(frames[-1] - frames[0]) / (min(count, len(frames)) - 1)
 
 
 class _Peak:

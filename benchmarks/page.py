@@ -33,19 +33,19 @@ def run() -> Iterable[Row]:
         ) as server:
             visitor = timed_visitor(browser)
             for gestures in (_spreading, _scenarios, _streamlines, _surfaces, _isosurface, _ranges):
-                yield from gestures(visitor, server.url)
+                yield from gestures(visitor, server)
             visitor.close()
         yield from _start(browser, folder)
 
 
-def _open(visitor: Visitor, url: str, **query: object) -> None:
-    visitor.open(url, **query)
-    visitor.page.get_by_text("Looking…").wait_for(state="hidden")
+def _open(visitor: Visitor, server: Server, **query: object) -> None:
+    visitor.open(server.url, **query)
+    server.wait_for_rest()
 
 
-def _spreading(visitor: Visitor, url: str) -> Iterable[Row]:
+def _spreading(visitor: Visitor, server: Server) -> Iterable[Row]:
     mouse = visitor.page.mouse
-    _open(visitor, url, **{"spreading.isovalues": ""})
+    _open(visitor, server, **{"spreading.isovalues": ""})
 
     def add_isovalue(attempt: int) -> None:
         if attempt:
@@ -64,8 +64,8 @@ def _spreading(visitor: Visitor, url: str) -> Iterable[Row]:
     yield Row("Spreading: both heat maps follow the box", seconds, under_seconds=0.2)
 
 
-def _scenarios(visitor: Visitor, url: str) -> Iterable[Row]:
-    _open(visitor, url, tab="scenarios")
+def _scenarios(visitor: Visitor, server: Server) -> Iterable[Row]:
+    _open(visitor, server, tab="scenarios")
     methods = visitor.page.locator("label:visible:has(> span:text-is('Contours')) select")
     for method in ("Contour boxplot", "Variability plot", "Probability plot"):
         seconds = to_paint(
@@ -78,8 +78,8 @@ def _scenarios(visitor: Visitor, url: str) -> Iterable[Row]:
         )
 
 
-def _streamlines(visitor: Visitor, url: str) -> Iterable[Row]:
-    _open(visitor, url, tab="streamlines", dataset="demo:simulated")
+def _streamlines(visitor: Visitor, server: Server) -> Iterable[Row]:
+    _open(visitor, server, tab="streamlines", dataset="demo:simulated")
     mouse = visitor.page.mouse
 
     def move_seed(_attempt: int) -> None:
@@ -97,8 +97,8 @@ def _streamlines(visitor: Visitor, url: str) -> Iterable[Row]:
     )
 
 
-def _surfaces(visitor: Visitor, url: str) -> Iterable[Row]:
-    _open(visitor, url, tab="surfaces", dataset="demo:tangle-modes")
+def _surfaces(visitor: Visitor, server: Server) -> Iterable[Row]:
+    _open(visitor, server, tab="surfaces", dataset="demo:tangle-modes")
     nodes = visitor.page.locator("[data-node]:visible")
     seconds = to_paint(
         visitor, lambda attempt: nodes.nth(3 + 2 * attempt).hover(force=True), "scene"
@@ -106,8 +106,8 @@ def _surfaces(visitor: Visitor, url: str) -> Iterable[Row]:
     yield Row("Surfaces: a hovered node, demo:tangle-modes", seconds, under_seconds=0.3)
 
 
-def _isosurface(visitor: Visitor, url: str) -> Iterable[Row]:
-    _open(visitor, url, tab="isosurface", dataset="demo:tangle")
+def _isosurface(visitor: Visitor, server: Server) -> Iterable[Row]:
+    _open(visitor, server, tab="isosurface", dataset="demo:tangle")
     slider = visitor.page.get_by_role("slider", name="Isovalue")
     yield Row(
         "Isosurface: a new isovalue, demo:tangle",
@@ -115,8 +115,8 @@ def _isosurface(visitor: Visitor, url: str) -> Iterable[Row]:
     )
 
 
-def _ranges(visitor: Visitor, url: str) -> Iterable[Row]:
-    _open(visitor, url, tab="ranges", dataset="demo:simulated")
+def _ranges(visitor: Visitor, server: Server) -> Iterable[Row]:
+    _open(visitor, server, tab="ranges", dataset="demo:simulated")
     nodes = visitor.page.locator("[data-node]:visible")
     seconds = to_paint(visitor, lambda attempt: nodes.nth(1 + attempt).hover(force=True), "map")
     yield Row("Ranges: a hovered node, demo:simulated", seconds, under_seconds=0.3)

@@ -11,6 +11,7 @@ import time
 from pathlib import Path
 from urllib.parse import parse_qsl, urlencode, urlsplit
 
+import psutil
 from playwright.sync_api import sync_playwright
 
 ROOT = Path(__file__).parents[2]
@@ -51,6 +52,21 @@ class Server:
     @property
     def log(self):
         return self._log.read_text()
+
+    @property
+    def processes(self):
+        return [parent := psutil.Process(self.process.pid), *parent.children()]
+
+    @property
+    def cpu_seconds(self):
+        return sum(sum(process.cpu_times()[:2]) for process in self.processes)
+
+    def wait_for_rest(self):
+        """Until its work in the background has ended."""
+        before = -1
+        while (now := self.cpu_seconds) - before > 0.05:
+            before = now
+            time.sleep(1)
 
     def __enter__(self):
         deadline = time.monotonic() + 120
