@@ -47,3 +47,20 @@ class Caption:
     note: str = ""
     hint: str = ""
     verdict: Verdict | None = None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Captioned:
+    """A picture that carries the parts of its caption, to which its layers add their own keys."""
+
+    title: str = ""
+    subtitle: str = ""
+    note: str = ""
+    hint: str = ""
+    keys: tuple[Key, ...] = ()
+    bars: tuple[ColourBar, ...] = ()
+
+    def _caption(self, keys: tuple[Key, ...], bars: tuple[ColourBar, ...] = ()) -> Caption:
+        return Caption(
+            self.title, self.subtitle, self.keys + keys, bars + self.bars, self.note, self.hint
+        )

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from dashboards.components.caption.picture import Caption, ColourBar, Key
+from dashboards.components.caption.picture import Caption, Captioned
 from dashboards.components.drawing.layers import Areas, Cells, Lines, Marks, Raster, Words, keys_of
 from dashboards.state.timeline import Timeline
 
@@ -56,7 +56,7 @@ class Axis:
 
 
 @dataclass(frozen=True, eq=False)
-class ChartPicture:
+class ChartPicture(Captioned):
     """Layers between two axes. With ``square``, a unit is as long on one axis as on the other.
 
     Kinds stack in a fixed order: a raster, areas, cells, lines, marks, words.
@@ -66,18 +66,11 @@ class ChartPicture:
     y: Axis
     layers: Sequence[Lines | Areas | Cells | Marks | Words | Raster] = ()
     _: KW_ONLY
-    title: str = ""
-    subtitle: str = ""
-    note: str = ""
-    keys: tuple[Key, ...] = ()
-    bars: tuple[ColourBar, ...] = ()
     square: bool = False
 
     @property
     def caption(self) -> Caption:
-        return Caption(
-            self.title, self.subtitle, self.keys + keys_of(self.layers), self.bars, self.note
-        )
+        return self._caption(keys_of(self.layers))
 
 
 @dataclass(frozen=True, eq=False)

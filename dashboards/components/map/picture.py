@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from compute.grid import Box, Grid
 from dashboards import colours
-from dashboards.components.caption.picture import Caption, ColourBar, Key
+from dashboards.components.caption.picture import Caption, Captioned, ColourBar
 from dashboards.components.drawing.layers import Lines, Marks, Words, keys_of
 from dashboards.state import wording
 
@@ -95,7 +95,7 @@ Layer = Shading | Tint | Band | Lines | Marks | Words
 
 
 @dataclass(frozen=True, eq=False)
-class MapPicture:
+class MapPicture(Captioned):
     """Layers over a domain: a grid, or a box on the globe.
 
     Kinds stack in a fixed order: shading, tints, bands, lines, coasts, marks, words. The map adds
@@ -106,12 +106,6 @@ class MapPicture:
     domain: Grid | Box
     layers: Sequence[Layer] = ()
     _: KW_ONLY
-    title: str = ""
-    subtitle: str = ""
-    note: str = ""
-    hint: str = ""
-    keys: tuple[Key, ...] = ()
-    bars: tuple[ColourBar, ...] = ()
     handles: Marks | None = None
     focus: Box | None = None
 
@@ -124,8 +118,7 @@ class MapPicture:
         bars = tuple(
             layer.bar for layer in self.layers if isinstance(layer, Shading) and layer.label
         )
-        keys = self.keys + keys_of(self.layers)
-        return Caption(self.title, self.subtitle, keys, bars + self.bars, self.note, self.hint)
+        return self._caption(keys_of(self.layers), bars)
 
 
 def outline(box: Box, points_a_side: int = 32) -> NDArray[np.float64]:
