@@ -28,10 +28,11 @@ from ._surfaces import Surfaces
 from ._windows import spline_window
 
 FLOOR = 0.7  # cells: the grid's sum of a narrower kernel is no longer 1
-_BUDGETS = (2 * 2**20, 14 * 2**20, 40 * 2**20)  # points of the lattice, tried in turn
+_BUDGETS = (2 * 2**20, 40 * 2**20)  # points of the first lattice, and of the finest
 _LOWEST, _AMPLE = 0.9, 1.6  # bandwidths, in lattice cells, that are just and fully resolved
 _GAP = 20  # cells between a surface and its periodic image: 6σ of the widest kernel on a lattice
 _AN_OCTAVE = 8
+_ALIKE = 0.01  # members whose A / (A − A_i) differ by less share one weight, and one deposit
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,10 +61,11 @@ def select_bandwidth(
         return BandwidthSearch(np.empty(0), np.empty(0), floor, note)
     low, high = surfaces.extent.T
     sizes = (high - low) / ratios
-    for budget in _BUDGETS:
-        cell = floor / (_AMPLE if budget == _BUDGETS[0] else _LOWEST)
-        while (sizes / cell + _GAP).prod() > budget:
-            cell *= 1.02
+    finest = _fitting(floor / _LOWEST, sizes, _BUDGETS[-1])
+    cell = _fitting(floor / _AMPLE, sizes, _BUDGETS[0])
+    while True:
+        if cell < 1.25 * finest:  # one lattice costs less than two that are nearly alike
+            cell = min(cell, finest)
         lowest = max(floor, _LOWEST * cell)
         octaves = max(math.log2(1.5 * np.linalg.norm(sizes) / lowest), 1)
         sigmas = lowest * 2 ** (np.arange(math.ceil(_AN_OCTAVE * octaves) + 1) / _AN_OCTAVE)
@@ -71,14 +73,23 @@ def select_bandwidth(
         lattice = Lattice.of(counts, low - 2 * cell * ratios, cell * ratios)
         scores = _scores(surfaces, lattice, sigmas / cell) / lattice.cell_volume
         best = _minimum(sigmas, scores)
-        if lowest < 1.001 * floor or best > 1.3 * lowest:
+        if cell <= finest or best > 1.3 * lowest:
             break
+        # A minimum that is barely resolved needs only a little more room below it.
+        cell = max(finest, (best / 1.5 if best > 1.001 * lowest else lowest / 2) / _LOWEST)
     if best > 1.001 * lowest:
         return BandwidthSearch(sigmas, scores, best)
     note = (
         "The surfaces agree more closely than the grid resolves: the smoothing stops at its limit."
     )
     return BandwidthSearch(sigmas, scores, lowest, note)
+
+
+def _fitting(cell: float, sizes: NDArray[Any], budget: int) -> float:
+    """The smallest cell, from this one up, whose lattice has no more points than the budget."""
+    while (sizes / cell + _GAP).prod() > budget:
+        cell *= 1.02
+    return cell
 
 
 def _minimum(sigmas: NDArray[Any], scores: NDArray[Any]) -> float:
@@ -91,16 +102,10 @@ def _scores(surfaces: Surfaces, lattice: Lattice, sigmas: NDArray[Any]) -> NDArr
     resolved = np.full(surfaces.ndim, 1.2 * sigmas[0])
     patches = place(surfaces, lattice, resolved)
     total = len(surfaces.elements)  # the area of all patches
-    others = 1 / (1 - surfaces.areas / surfaces.areas.sum())  # A / (A − A_i)
-    # Among hundreds of members these hardly differ, and one deposit and spectrum serve twice.
-    alike = np.ptp(others[surfaces.areas > 0]) < 0.005
-    common = float(np.average(others, weights=surfaces.areas)) if alike else 1.0
-    others = np.ones_like(others) if alike else others
-    weighted = replace(patches, area=patches.area * others.astype(np.float32)[patches.member])
+    others = _other_members(surfaces.areas)[patches.member]
+    common = float(np.average(others, weights=patches.area))
     depositor = Depositor([spline_window()] * surfaces.ndim, resolved, SUMMED)
-    fields = [
-        depositor.together(each, lattice.shape) for each in (patches, weighted)[: 2 - int(alike)]
-    ]
+    fields = _deposits(depositor, patches, others / common, lattice.shape)
 
     sums = np.empty((2, len(sigmas)))
     cell, done = 1, 0
@@ -112,8 +117,34 @@ def _scores(surfaces: Surfaces, lattice: Lattice, sigmas: NDArray[Any]) -> NDArr
         fields = [multiply_axes(field, halvings) for field in fields]
         cell, done = 2 * cell, upto
     square, pairs = sums / total
+    weighted = replace(patches, area=patches.area * (others / common))
     own = _own_pairs(weighted, patches, sigmas, surfaces.ndim)
     return (square - 2 * common * (pairs - own)) / total
+
+
+def _other_members(areas: NDArray[Any]) -> NDArray[np.float32]:
+    """A / (A − A_i) for each member, as the mean over those for which it is nearly the same."""
+    exact = 1 / (1 - areas / areas.sum())
+    alike = ((exact - exact[areas > 0].min()).clip(0) / _ALIKE).astype(int)
+    _, alike = np.unique(alike, return_inverse=True)
+    return (np.bincount(alike, exact * areas) / np.bincount(alike, areas))[alike].astype(np.float32)
+
+
+def _deposits(
+    depositor: Depositor, patches: Patches, weights: NDArray[Any], shape: tuple[int, ...]
+) -> list[NDArray[Any]]:
+    """The patches' deposit and, if their weights differ, the weighted one. Each is laid once."""
+    first, *others = np.unique(weights)
+    plain = depositor.together(patches.where(weights == first), shape)
+    if not others:
+        return [plain]
+    weighted = first * plain
+    for weight in others:
+        part = depositor.together(patches.where(weights == weight), shape)
+        plain += part
+        part *= weight
+        weighted += part
+    return [plain, weighted]
 
 
 def _halving(count: int) -> NDArray[np.float64]:
@@ -137,15 +168,16 @@ def _all_pairs(
         decay = -2 * (np.pi * frequency * sigmas / cell) ** 2
         kernels.append([twice * np.exp(k * decay) / np.sinc(frequency) ** 8 for k in (2, 1)])
 
-    def smoothed(other: NDArray[Any], which: int) -> NDArray[np.float64]:
-        first, second, third = (pair[which] for pair in kernels)
-        planes = [
-            (((a * b.conj()).real @ third) * second).sum(axis=0)
-            for a, b in zip(spectra[0], other, strict=True)
-        ]
-        return (first * planes).sum(axis=0)
+    def smoothed(start: int, stop: int) -> NDArray[np.float64]:
+        sums = np.zeros((2, len(sigmas)))
+        for which, other in enumerate((spectra[0], spectra[-1])):
+            first, second, third = (pair[which] for pair in kernels)
+            for plane in range(start, stop):
+                power = (spectra[0][plane] * other[plane].conj()).real
+                sums[which] += first[plane] * ((power @ third) * second).sum(axis=0)
+        return sums
 
-    sums = np.array([smoothed(spectra[0], 0), smoothed(spectra[-1], 1)])
+    sums = np.sum(in_parallel(smoothed, shape[0], grain=32), axis=0)
     return sums / (math.prod(shape) * cell**ndim)
 
 
@@ -158,7 +190,8 @@ def _own_pairs(
     """
     order = np.argsort(patches.member, kind="stable")
     starts = np.searchsorted(patches.member[order], np.arange(patches.member.max() + 2))
-    count = int(np.clip(1e7 / np.diff(starts).max(), 512, 8192))
+    pairs = 2e8 / max(len(starts), 20)  # the more members, the less these terms weigh
+    count = int(np.clip(pairs / np.diff(starts).max(), 512, 8192))
     random = np.random.default_rng(0)
     cumulative = np.cumsum(weighted.area[order], dtype=float)
     strata = (np.arange(count) + random.random(count)) / count * cumulative[-1]

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..backend import in_parallel
 from ._lattice import Lattice
 from ._patches import place
 from ._quadrature import POINTWISE, Depositor
@@ -39,8 +40,8 @@ def fast_density(
             grid.shape, strides, margins, lattice.shape, rests, strict=True
         )
     ]
+    filters[0] = filters[0] / (len(surfaces.elements) * lattice.cell_volume)
     density = multiply_axes(deposited, filters)
-    density *= 1 / (len(surfaces.elements) * lattice.cell_volume)
     return np.maximum(density, 0, out=density).reshape(grid.shape)
 
 
@@ -55,13 +56,17 @@ def multiply_axes(values: NDArray[np.float32], matrices: Sequence[NDArray[Any]])
     matrices = [*[np.ones((1, 1))] * (3 - len(matrices)), *matrices]
     first, second, third = map(_bands, matrices)
     out = np.empty([len(matrix) for matrix in matrices], np.float32)
-    for planes, sources, band in first:
-        slab = np.matmul(band, values[sources].transpose(1, 0, 2))
-        half = np.empty((len(band), out.shape[1], values.shape[2]), np.float32)
-        for rows, sources, band in second:
-            np.matmul(band, slab[sources].transpose(1, 0, 2), out=half[:, rows])
-        for columns, sources, band in third:
-            np.matmul(half[..., sources], band.T, out=out[planes, :, columns])
+
+    def slabs(start: int, stop: int) -> None:
+        for planes, sources, band in first[start:stop]:
+            slab = np.matmul(band, values[sources].transpose(1, 0, 2))
+            half = np.empty((len(band), out.shape[1], values.shape[2]), np.float32)
+            for rows, sources, band in second:
+                np.matmul(band, slab[sources].transpose(1, 0, 2), out=half[:, rows])
+            for columns, sources, band in third:
+                np.matmul(half[..., sources], band.T, out=out[planes, :, columns])
+
+    in_parallel(slabs, len(first), grain=2, parts_a_thread=3)
     return out
 
 
