@@ -7,6 +7,7 @@ import numpy as np
 from skimage.measure import marching_cubes
 
 from benchmarks.harness import Row, seconds
+from compute.cache import clear_memory
 from dashboards.components.scene.picture import Axis, ColourScale, Mesh, ScenePicture, Volume
 
 
@@ -25,6 +26,7 @@ def run() -> Iterator[Row]:
     arrays = [density, *(array for mesh in meshes for array in mesh)]
 
     def pack() -> ScenePicture:
+        clear_memory()
         volume = Volume(density, along, along, along, ColourScale(["green"], 0, 1))
         axes = (Axis(name, -2.5, 2.5) for name in "xyz")
         return ScenePicture(*axes, (volume, *(Mesh(*mesh) for mesh in meshes)))

@@ -1,21 +1,17 @@
 """The Isosurface tab on the tangle, judged by its pixels, its charts and its download."""
 
-import io
-
 import numpy as np
 import pytest
-from PIL import Image
 from scipy import ndimage
 
 from compute import edge_crossing
 from data_catalog import open_ensemble
+from tests.browser.seeing import scene_pixels
 
 
 def surface_pixels(visitor):
     """Where the scene has colour: its box and its words are grey."""
-    visitor.page.locator(".scene[aria-busy=false]").wait_for()
-    shot = visitor.page.locator(".scene canvas").screenshot()
-    pixels = np.asarray(Image.open(io.BytesIO(shot)).convert("RGB"), int)
+    pixels = scene_pixels(visitor.card("scene"))
     return (np.ptp(pixels, axis=-1) > 30) & (pixels[..., 1] > pixels[..., 0])
 
 
@@ -30,6 +26,7 @@ def test_changing_the_method_and_picking_an_edge(visit):
     depth = ndimage.distance_transform_edt(by_mean)
     row, column = np.unravel_index(depth.argmax(), depth.shape)
     visitor.page.locator(".scene canvas").click(position={"x": int(column), "y": int(row)})
+    visitor.page.wait_for_function("location.search.includes('isosurface.picked=')")
     picked = np.array(visitor.settle().link()["isosurface.picked"].split(","), float)
 
     values = open_ensemble("demo:tangle")["tangle"].to_numpy()

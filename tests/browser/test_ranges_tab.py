@@ -2,22 +2,17 @@ import netCDF4
 import numpy as np
 from playwright.sync_api import expect
 
-
-def point_at(visitor, locator):
-    box = locator.bounding_box()
-    centre = np.array([box["x"] + box["width"] / 2, box["y"] + box["height"] / 2])
-    visitor.page.mouse.move(*centre)
-    return centre
+from tests.browser.seeing import centre
 
 
 def painted_share(visitor):
     """How much of the map's raster has colour."""
-    return visitor.page.evaluate(
-        """() => {
-            const sources = [...Bokeh.documents[0].all_models].filter((it) => it.name === "raster")
-            const pixels = sources.flatMap((it) => it.data.image)[0] ?? [0]
+    return visitor.on_canvas(
+        "map",
+        """({sources}) => {
+            const pixels = sources.raster.data.image[0] ?? [0]
             return pixels.reduce((count, pixel) => count + (pixel >>> 24 > 0), 0) / pixels.length
-        }"""
+        }""",
     )
 
 
@@ -33,28 +28,35 @@ def test_prune_pick_brush_and_classify(visit):
     visitor.type("Join ranges closer than", 1)
     expect(tree.locator("[data-node]")).to_have_count(1)
     expect(tiles).to_contain_text(["any value"])
-    mouse.dblclick(*point_at(visitor, tree.locator("[data-node]")))
+    mouse.dblclick(*centre(tree.locator("[data-node]")))
+    mouse.move(0, 0)
+    visitor.settle()
     expect(tree.locator("[data-node]")).to_have_count(3)
     expect(tiles).to_contain_text(["below", "above"])
 
     visitor.press("Reset ranges and brush")
     node = tree.locator("[aria-selected=true]").first
     name = node.get_attribute("aria-label").splitlines()[0]
-    centre = point_at(visitor, node)
-    expect(visitor.card("map").locator("h2")).to_contain_text(f"likelihood of {name}")
-    mouse.click(*centre)
+    title = visitor.card("map").locator("h2")
+    mouse.move(*centre(node))
+    title.filter(has_text=f"likelihood of {name}").wait_for()
+    mouse.click(*centre(node))
     mouse.move(0, 0)
+    title.filter(has_text="classes").wait_for()
+    visitor.settle()
     expect(tiles).to_have_count(4)
     expect(star.locator("[data-spoke]")).to_have_count(4)
     assert name not in tiles.locator("span").all_inner_texts()
 
     brushed = tiles.locator("span").nth(2).inner_text()
-    hub, end = (point_at(visitor, star.locator(f"[data-end='2-{side}']")) for side in (0, 1))
+    grips = [star.locator(f"[data-end='2-{side}']") for side in (0, 1)]
+    (hub, end), grip = map(centre, grips), grips[0].element_handle()
     mouse.move(*(hub + 0.6 * (end - hub)))
     mouse.down()
     mouse.move(*(hub + 1.1 * (end - hub)), steps=4)
     mouse.up()
     visitor.settle()
+    assert grip.evaluate("(it) => it.isConnected")
     assert classes.count() >= 1
     for words in classes.locator(".part:first-child").all_inner_texts():
         chance, likeliest = words.splitlines()

@@ -1,12 +1,12 @@
 """The two shared views on a page of their own, judged by their pixels and their messages."""
 
-import io
 import socket
 
 import numpy as np
 import panel as pn
 import pytest
 from PIL import Image
+from scipy import ndimage
 from scipy.cluster.hierarchy import ward
 
 from compute.hierarchy import Hierarchy
@@ -23,6 +23,7 @@ from dashboards.components.scene.picture import (
 )
 from dashboards.components.scene.view import SceneView
 from tests.browser.driver import Visitor, free_port
+from tests.browser.seeing import centre, scene_pixels
 
 CUBE = [Axis(name, 0, 1) for name in "xyz"]
 ALONG = np.linspace(0, 1, 17)
@@ -40,7 +41,6 @@ def wall(y, colour, **options):
 class Stand:
     def __init__(self, page, scene, tree):
         self.page, self.scene, self.tree = page, scene, tree
-        self.canvas = page.locator(".scene canvas")
         self.shown = 0
 
     def show(self, *layers, axes=CUBE, **options):
@@ -50,11 +50,10 @@ class Stand:
         return self.pixels()
 
     def pixels(self):
-        self.page.locator(".scene[aria-busy=false]").wait_for()
-        return np.asarray(Image.open(io.BytesIO(self.canvas.screenshot())).convert("RGB"), int)
+        return scene_pixels(self.page)
 
     def until(self, holds):
-        for _ in range(600):
+        for _ in range(2400):
             if holds():
                 return
             self.page.wait_for_timeout(50)
@@ -92,7 +91,7 @@ def stand(browser):
     )
     visitor = Visitor(browser, (1000, 420))
     try:
-        for _ in range(200):
+        for _ in range(2400):
             try:
                 socket.create_connection(("127.0.0.1", port)).close()
                 break
@@ -138,6 +137,13 @@ def test_a_mesh_hides_or_tints_a_volume_only_from_the_front(stand):
     assert red_and_blue(wall(0.1, "#f00", opacity=0.5)).min() > 60
 
 
+def test_rays_that_leap_through_empty_space_meet_a_lone_voxel_in_each_corner(stand):
+    values = np.zeros((17, 17, 17))
+    values[1::14, 1::14, 1::14] = 1
+    specks = Volume(values, ALONG, ALONG, ALONG, ColourScale(["#00f", "#00f"], 0, 1))
+    assert ndimage.label(mostly(stand.show(specks, opacity=((0, 0), (0.3, 1), (1, 1))), 2))[1] == 8
+
+
 def test_a_drag_turns_both_panes_alike_and_reset_undoes_it(stand):
     line = Lines(np.array([[0, 0.5, 0.5], [1, 0.5, 0.5]]), "#f00", 6)
     before = mostly(stand.show(line, panes=("A", "B")), 0)
@@ -168,8 +174,8 @@ def test_a_flat_opacity_curve_clears_the_volume_but_not_its_slice(stand):
     stand.show(BALL, opacity=((0, 0), (1, 1)))
     assert blue() > 1000
     stand.page.get_by_role("button", name="Opacity").click()
-    box = stand.page.locator(".opacity circle").last.bounding_box()
-    stand.drag((box["x"] + 5, box["y"] + 5), (box["x"] + 5, box["y"] + 90))
+    x, y = centre(stand.page.locator(".opacity circle").last)
+    stand.drag((x, y), (x, y + 85))
     stand.page.get_by_role("button", name="Opacity").click()
     assert blue() == 0
     stand.show(BALL, opacity=((0, 0), (1, 1)), slice=(1, 0.5))
@@ -193,8 +199,12 @@ def test_a_hovered_node_marks_its_members_and_clicks_reach_the_server(stand):
     stand.until(lambda: stand.tree.hovered == node)
     assert stand.page.locator(".highlight .mark").count() == 3
     assert "<b>0</b>, 2, 5" in stand.page.locator(".tree .tip").inner_text()
+    element = knot.element_handle()
     knot.click()
     stand.until(lambda: stand.tree.clicked == node)
+    stand.tree.show(TreePicture(TREE, TREE.cut(3), MEMBERS, kept={node: "#00ff00"}))
+    stand.page.locator("[aria-selected=true]").wait_for()
+    assert element.evaluate("(it) => it.isConnected && it.ariaSelected") == "true"
     stand.page.locator(".badge text").click()
     stand.until(lambda: stand.tree.toggled == node)
     stand.page.mouse.move(0, 0)

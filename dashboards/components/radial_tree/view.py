@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from functools import partial
 from pathlib import Path
 from typing import Any, ClassVar
 
 import param
-from panel.custom import JSComponent
 
 from dashboards.components.bundle import bundle
+from dashboards.components.element import Element
 from dashboards.components.view import View
 
 from .picture import TreePicture
@@ -16,7 +17,7 @@ from .picture import TreePicture
 _BROWSER = Path(__file__).with_name("browser")
 
 
-class TreeCanvas(JSComponent):
+class TreeCanvas(Element):
     tree = param.String()
     ring = param.String()
     kept = param.String()
@@ -24,6 +25,7 @@ class TreeCanvas(JSComponent):
     served = param.Boolean(True, doc="With no server, a click holds a preview and nothing opens.")
     dark = param.Boolean()
 
+    _linked_properties = ("previewed",)
     _esm = bundle(_BROWSER / "tree.js")
     _stylesheets: ClassVar = [(_BROWSER / "tree.css").read_text(encoding="utf-8")]
 
@@ -42,8 +44,9 @@ class TreeView(View):
     def __init__(self, **params: Any) -> None:
         super().__init__(**params)
         self.picture: TreePicture | None = None
-        self.canvas = TreeCanvas(dark=self.param.dark, sizing_mode="stretch_both", margin=0)
-        self.canvas.on_msg(lambda event: self._receive(event.data))
+        self.canvas = TreeCanvas(dark=self.param.dark, sizing_mode="stretch_both")
+        for gesture in ("clicked", "toggled", "leaf_clicked"):
+            self.canvas.on(gesture, partial(self._announce, gesture))
         self.canvas.param.watch(self._preview, "previewed")
 
     def __panel__(self) -> TreeCanvas:
@@ -58,16 +61,11 @@ class TreeView(View):
     def _preview(self, event: param.parameterized.Event) -> None:
         self.hovered = event.new if self.picture and event.new in self.picture.nodes else None
 
-    def _receive(self, message: Any) -> None:
-        if self.picture is None:
+    def _announce(self, gesture: str, number: Any) -> None:
+        if self.picture is None or not isinstance(number, int):
             return
-        match message:
-            case ["clicked" | "toggled" as gesture, int(node)] if node in self.picture.nodes:
-                self._announce(gesture, node)
-            case ["leaf_clicked", int(leaf)] if 0 <= leaf < self.picture.hierarchy.leaf_count:
-                self._announce("leaf_clicked", leaf)
-
-    def _announce(self, gesture: str, number: int) -> None:
-        with param.discard_events(self):
-            setattr(self, gesture, number)
-        self.param.trigger(gesture)
+        leaves = range(self.picture.hierarchy.leaf_count)
+        if number in (leaves if gesture == "leaf_clicked" else self.picture.nodes):
+            with param.discard_events(self):
+                setattr(self, gesture, number)
+            self.param.trigger(gesture)

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import zlib
-from dataclasses import dataclass, field
-from functools import cache
+from dataclasses import dataclass, field, replace
+from functools import cache, lru_cache
 from typing import Any
-from weakref import WeakKeyDictionary
 
 import numpy as np
 import xxhash
 from numpy.typing import NDArray
+
+from compute.cache import cached
 
 from .axis import Axis
 from .layers import ClassifiedVolume, ColourScale, Layer, Lines, Markers, Mesh, Volume
@@ -20,6 +21,8 @@ Axes = tuple[Axis, Axis, Axis]
 
 GAP = 65535
 """Stands for NaN among 16-bit numbers."""
+
+_NEEDS_VALUES = "A mesh coloured by values needs one value a vertex, and a scale."
 
 
 @dataclass
@@ -55,17 +58,39 @@ class Packed:
         self.description[name] |= {"low": low.ravel().tolist(), "step": step.ravel().tolist()}
 
 
-_recent: WeakKeyDictionary[Layer, tuple[object, Packed | None]] = WeakKeyDictionary()
-
-
 def pack_layer(layer: Layer, axes: Axes, thinning: int = 1) -> Packed | None:
-    """None where there is nothing to draw. A mesh keeps about one triangle in `thinning`."""
-    settings = (axes, thinning if isinstance(layer, Mesh) else 1)
-    earlier, packed = _recent.get(layer, (None, None))
-    if earlier != settings:
-        packed = _pack(layer, axes, thinning)
-        _recent[layer] = settings, packed
-    return packed
+    """None where there is nothing to draw. A mesh keeps about one triangle in `thinning`.
+
+    Meshes and volumes are known by their arrays, so one that returns in another colour is not
+    packed again.
+    """
+    style: dict[str, Any]
+    match layer:
+        case Mesh():
+            if layer.values is not None and layer.scale is None:
+                raise ValueError(_NEEDS_VALUES)
+            packed = _mesh(layer.vertices, layer.triangles, layer.values, axes, thinning)
+            style = {"kind": "mesh", "colour": layer.colour, "opacity": float(layer.opacity)}
+            if layer.values is not None and layer.scale is not None:
+                style["scale"] = _scale(layer.scale)
+        case Lines():
+            packed = _points(layer.points, axes)
+            style = {"kind": "lines", "colour": layer.colour, "width": float(layer.width)}
+            style["opacity"] = float(layer.opacity)
+        case Markers():
+            packed = _points(layer.points, axes)
+            style = {"kind": "markers", "colour": layer.colour, "width": float(layer.size)}
+            style["opacity"] = 1.0
+        case Volume():
+            scale = _scale(layer.scale)
+            packed = _volume(layer.values, _along(layer, axes), scale["low"], scale["high"])
+            style = {"kind": "volume", "scale": scale}
+        case ClassifiedVolume():
+            packed, style = _classified(layer.colours, _along(layer, axes)), {"kind": "volume"}
+        case _:
+            raise TypeError(f"A scene cannot draw a {type(layer).__name__}.")
+    names = {"key": layer.key, "label": layer.label, "pane": layer.pane}
+    return packed and replace(packed, description=names | packed.description | style)
 
 
 def pack_floor(lines: NDArray, x: Axis, y: Axis) -> Packed:
@@ -79,6 +104,7 @@ def pack_floor(lines: NDArray, x: Axis, y: Axis) -> Packed:
     return packed
 
 
+@lru_cache(16)
 def pack_coastlines(x: Axis, y: Axis) -> Packed:
     return pack_floor(_coastlines_twice_round(abs(x.end - x.start) < 90), x, y)
 
@@ -92,26 +118,6 @@ def _coastlines_twice_round(detailed: bool) -> NDArray:
     return np.vstack([once + np.array([turn, 0]) for turn in (-360, 0, 360)])
 
 
-def _pack(layer: Layer, axes: Axes, thinning: int) -> Packed | None:
-    packed = Packed({"key": layer.key, "label": layer.label, "pane": layer.pane})
-    match layer:
-        case Mesh():
-            drawn = _add_mesh(packed, layer, axes, thinning)
-        case Lines():
-            drawn = _add_points(packed, layer.points, axes)
-            style = {"width": float(layer.width), "opacity": float(layer.opacity)}
-            packed.description |= {"kind": "lines", "colour": layer.colour, **style}
-        case Markers():
-            drawn = _add_points(packed, layer.points, axes)
-            style = {"width": float(layer.size), "opacity": 1.0}
-            packed.description |= {"kind": "markers", "colour": layer.colour, **style}
-        case Volume() | ClassifiedVolume():
-            drawn = _add_volume(packed, layer, axes)
-        case _:
-            raise TypeError(f"A scene cannot draw a {type(layer).__name__}.")
-    return packed if drawn else None
-
-
 def _shares(points: NDArray, axes: Axes) -> NDArray:
     points = np.asarray(points)
     if points.size and points.shape[-1] != 3:
@@ -120,17 +126,20 @@ def _shares(points: NDArray, axes: Axes) -> NDArray:
     return np.array([axis.share(column) for axis, column in zip(axes, columns, strict=True)]).T
 
 
-def _add_points(packed: Packed, points: NDArray, axes: Axes) -> bool:
-    shares = _shares(points, axes)
+def _points(points: NDArray, axes: Axes) -> Packed | None:
+    packed, shares = Packed(), _shares(points, axes)
     packed.add_reals("points", shares)
     packed.description["run"] = np.shape(points)[1] if np.ndim(points) == 3 else len(shares)
-    return bool(np.isfinite(shares).all(axis=1).any())
+    return packed if np.isfinite(shares).all(axis=1).any() else None
 
 
-def _add_mesh(packed: Packed, mesh: Mesh, axes: Axes, thinning: int) -> bool:
-    points, triangles = _shares(mesh.vertices, axes), np.asarray(mesh.triangles)
+@cached(disk=False)
+def _mesh(
+    vertices: NDArray, triangles: NDArray, values: NDArray | None, axes: Axes, thinning: int
+) -> Packed | None:
+    packed, points, triangles = Packed(), _shares(vertices, axes), np.asarray(triangles)
     if not triangles.size:
-        return False
+        return None
     if triangles.shape[1:] != (3,) or triangles.min() < 0 or triangles.max() >= len(points):
         raise ValueError(f"Triangles must be rows of three indices into {len(points)} vertices.")
     known = np.isfinite(points).all(axis=1)
@@ -142,37 +151,46 @@ def _add_mesh(packed: Packed, mesh: Mesh, axes: Axes, thinning: int) -> bool:
         packed.source_vertices = kept
     packed.add_reals("points", points[kept])
     packed.add_integers("triangles", triangles.astype(np.uint32))
-    packed.description |= {"kind": "mesh", "colour": mesh.colour, "opacity": float(mesh.opacity)}
-    if mesh.values is not None:
-        if mesh.scale is None or np.shape(mesh.values) != (len(points),):
-            raise ValueError("A mesh coloured by values needs one value a vertex, and a scale.")
-        packed.add_reals("values", np.asarray(mesh.values)[kept, None])
-        packed.description["scale"] = _scale(mesh.scale)
-    return len(triangles) > 0
+    if values is not None:
+        if np.shape(values) != (len(points),):
+            raise ValueError(_NEEDS_VALUES)
+        packed.add_reals("values", np.asarray(values)[kept, None])
+    return packed if len(triangles) else None
 
 
-def _add_volume(packed: Packed, volume: Volume | ClassifiedVolume, axes: Axes) -> bool:
-    coordinates = (volume.x, volume.y, volume.z)
-    shares = [axis.share(along) for axis, along in zip(axes, coordinates, strict=True)][::-1]
-    shape = tuple(map(len, shares))
-    if isinstance(volume, Volume):
-        scale = packed.description["scale"] = _scale(volume.scale)
-        values, low, span = np.asarray(volume.values), scale["low"], scale["high"] - scale["low"]
-        _check_shape(values, shape)
-        visible = values > low + span / 510
-    else:
-        values, low, span = np.asarray(volume.colours), 0.0, 1.0
-        _check_shape(values, (*shape, 4))
-        values = values.astype(np.float32) / (255 if values.dtype == np.uint8 else 1)
-        # Weighted by opacity, the colour of a clear point cannot bleed into its neighbours.
-        values[..., :3] *= values[..., 3:]
-        visible = values[..., 3] > 1 / 510
+def _along(volume: Volume | ClassifiedVolume, axes: Axes) -> list[NDArray]:
+    """Where its points lie along z, y and x."""
+    pairs = zip(axes, (volume.x, volume.y, volume.z), strict=True)
+    return [axis.share(coordinates) for axis, coordinates in pairs][::-1]
+
+
+@cached(disk=False)
+def _volume(values: NDArray, shares: list[NDArray], low: float, high: float) -> Packed | None:
+    values = np.asarray(values)
+    _check_shape(values, tuple(map(len, shares)))
+    return _voxels(values, shares, values > low + (high - low) / 510, low, high)
+
+
+@cached(disk=False)
+def _classified(colours: NDArray, shares: list[NDArray]) -> Packed | None:
+    colours = np.asarray(colours)
+    _check_shape(colours, (*map(len, shares), 4))
+    values = colours.astype(np.float32) / (255 if colours.dtype == np.uint8 else 1)
+    # Weighted by opacity, the colour of a clear point cannot bleed into its neighbours.
+    values[..., :3] *= values[..., 3:]
+    return _voxels(values, shares, values[..., 3] > 1 / 510, 0, 1)
+
+
+def _voxels(
+    values: NDArray, shares: list[NDArray], visible: NDArray, low: float, high: float
+) -> Packed | None:
     if not visible.any():
-        return False
+        return None
     values, box = resampled(values, shares, visible, low)
-    packed.add_integers("voxels", np.rint(np.minimum((values - low) / span, 1) * 255).astype("u1"))
-    packed.description |= {"kind": "volume", "shape": values.shape[2::-1], "box": box[::-1]}
-    return True
+    packed = Packed({"shape": values.shape[2::-1], "box": box[::-1]})
+    levels = np.minimum((values - low) * (255 / (high - low)), 255)
+    packed.add_integers("voxels", np.rint(levels).astype(np.uint8))
+    return packed
 
 
 def _check_shape(values: NDArray, shape: tuple[int, ...]) -> None:

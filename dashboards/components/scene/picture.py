@@ -40,7 +40,7 @@ MOST_TRIANGLES = 800_000
 class ScenePicture:
     """Layers in a box. Build it off the event loop: it packs its arrays for the browser.
 
-    A layer object that is used again in the next picture is neither packed nor sent again.
+    A mesh or a volume that an earlier picture held is neither packed nor sent again.
 
     title, subtitle: for the card round the view, and for a saved image.
     panes: the titles of views side by side, which share the box and the camera.

@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any, ClassVar
 
 import param
-from panel.custom import JSComponent
 
 from dashboards.components.bundle import bundle
+from dashboards.components.element import Element
 from dashboards.components.view import View
 
 from .picture import Pick, ScenePicture
@@ -20,11 +20,12 @@ REMEMBERED_BYTES = 24_000_000
 """The browser keeps this much of earlier pictures, so that going back to one sends nothing."""
 
 
-class SceneCanvas(JSComponent):
+class SceneCanvas(Element):
     packet = param.Dict(default={}, doc="The description, and the arrays that the browser lacks.")
     pose = param.String(doc="The viewer's camera, slice and opacity curve, as JSON.")
     dark = param.Boolean()
 
+    _linked_properties = ("pose",)
     _esm = bundle(_BROWSER / "scene.js")
     _stylesheets: ClassVar = [(_BROWSER / "scene.css").read_text(encoding="utf-8")]
 
@@ -37,8 +38,9 @@ class SceneView(View):
     def __init__(self, **params: Any) -> None:
         super().__init__(**params)
         self.picture: ScenePicture | None = None
-        self.canvas = SceneCanvas(dark=self.param.dark, sizing_mode="stretch_both", margin=0)
-        self.canvas.on_msg(lambda event: self._receive(event.data))
+        self.canvas = SceneCanvas(dark=self.param.dark, sizing_mode="stretch_both")
+        self.canvas.on("missing", self._send_again)
+        self.canvas.on("pick", self._pick)
         self._serial = 0
         self._sent: dict[str, int] = {}
 
@@ -72,17 +74,18 @@ class SceneView(View):
             "keep": list(self._sent),
         }
 
-    def _receive(self, message: Any) -> None:
-        """Messages about any picture but the last are late, and are dropped."""
-        match message:
-            case {"serial": self._serial, "missing": True} if self.picture:
-                self._sent = {}
-                self._send(self.picture)
-            case {"serial": self._serial, "pick": [layer, vertex, shares, pane]} if self.picture:
-                picked = None
-                with suppress(IndexError, TypeError, ValueError, OverflowError):
-                    picked = self.picture.pick(layer, vertex, shares, pane)
-                if picked:
-                    with param.discard_events(self):
-                        self.picked = picked
-                    self.param.trigger("picked")
+    def _send_again(self, serial: Any) -> None:
+        if self.picture and serial == self._serial:
+            self._sent = {}
+            self._send(self.picture)
+
+    def _pick(self, serial: Any, *found: Any) -> None:
+        """A click on any picture but the last is late, and is dropped."""
+        picked = None
+        if self.picture and serial == self._serial:
+            with suppress(IndexError, TypeError, ValueError, OverflowError):
+                picked = self.picture.pick(*found)
+        if picked:
+            with param.discard_events(self):
+                self.picked = picked
+            self.param.trigger("picked")

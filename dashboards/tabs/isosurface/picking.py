@@ -106,7 +106,7 @@ def ends_chart(state: State) -> ChartPicture | None:
         Axis("", -0.16, 1.16, visible=False),
         layers,
         title="Values at the edge",
-        subtitle=found.name if len(surfaces) > 1 else "click to pick another",
+        subtitle=found.name if len(surfaces) > 1 else "",
     )
 
 

@@ -29,7 +29,7 @@ def surface_scene(state: State) -> SurfaceScene | None:
     space, (values, scale) = Space.of(surfaces[0]), colouring(state, surfaces)
     layers: list[Layer] = [
         Mesh(
-            space.in_scene(found.surface.vertices),
+            space.room.in_scene(found.surface.vertices),
             found.surface.triangles,
             values=values[pane],
             scale=scale,
@@ -40,7 +40,7 @@ def surface_scene(state: State) -> SurfaceScene | None:
         if len(found.surface.vertices)
     ]
     if picked := picked_of(state, surfaces):
-        ends, ink = space.in_scene(picked.ends), colours.theme(state.shared.dark).text
+        ends, ink = space.room.in_scene(picked.ends), colours.theme(state.shared.dark).text
         layers.append(Lines(ends, ink, 3, pane=picked.pane))
         layers += [
             Markers(end[None], colour, 13, label=name, pane=picked.pane)
@@ -48,7 +48,7 @@ def surface_scene(state: State) -> SurfaceScene | None:
         ]
     title, subtitle = heading(state, surfaces[0])
     return SurfaceScene(
-        *space.axes(),
+        *space.room.axes[::-1],
         tuple(layers),
         surfaces=tuple(found.surface for found in surfaces),
         title=title,

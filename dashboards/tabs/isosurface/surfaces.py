@@ -38,7 +38,6 @@ class Frame:
     """What pictures need to know of the densities' grid, so that a known surface reads no file."""
 
     grid: Grid
-    levels: Floats | None
     members: int
     shape: tuple[int, ...]
     axes: tuple[Floats, ...]
@@ -128,12 +127,13 @@ def heading(state: State, found: Found) -> tuple[str, str]:
     """The title and the subtitle."""
     field, statistics = found.sampling.field, found.sampling.model.statistics
     isovalue = found.surface.isovalue
-    subtitle = field.subtitle
+    subtitle, whose = field.subtitle, ""
     if field.labels != field_of(state, everyone=True).labels:
-        subtitle += f" ({field.labels[0]})" if len(field.labels) == 1 else " selected"
+        one = len(field.labels) == 1
+        whose = f", member {field.labels[0]}" if one else f", {len(field.labels)} selected members"
     if statistics != "members":
         subtitle += f" · from {_NAMES[statistics].lower()}"
-    return f"{field.title}: {_value_text(state, isovalue)}", subtitle
+    return f"{field.title}: {_value_text(state, isovalue)}{whose}", subtitle
 
 
 def remark(state: State, found: Found) -> str:
@@ -226,7 +226,7 @@ def _surface(
 def _frame(sampling: Sampling) -> Frame:
     densities = densities_of(sampling)
     members, axes = densities.members, tuple(densities.source.axes)
-    return Frame(members.grid, members.levels, len(members), densities.shape, axes)
+    return Frame(members.grid, len(members), densities.shape, axes)
 
 
 @cached(disk=False)

@@ -30,8 +30,8 @@ class View(Tab):
         "along its grid edge; near 0.29 it could be anywhere on it. The probability says whether "
         "it crosses that edge at all. The distance is half the width of the band that holds the "
         "middle half of the members. On the map, grey marks where the side is in doubt.\n\n"
-        "Click the surface to see the values at the two ends of an edge, and where it is crossed."
-        "\n\nSelect members in the strip to see their surface alone."
+        "The charts show the values at the two ends of one edge, and where it is crossed. While "
+        "members are selected, the surface is theirs alone."
     )
 
     def lay_out(self) -> Layout:
@@ -44,7 +44,13 @@ class View(Tab):
             self.card("map", map_, contour_map, title="Isosurface", legend=True),
         ]
         side = [
-            self.card("ends", ChartView(shared, jobs), _unless_refused(ends_chart), legend=True),
+            self.card(
+                "ends",
+                ChartView(shared, jobs),
+                _unless_refused(ends_chart),
+                legend=True,
+                hint="Click the surface to pick another",
+            ),
             self.card("crossing", ChartView(shared, jobs), _unless_refused(crossing_chart)),
         ]
         # The scene takes its room at once, to show its progress while the surface is found.

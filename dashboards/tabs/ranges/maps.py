@@ -21,7 +21,7 @@ from .place import chosen_point
 from .sample import Group, Sample, fields_of
 from .state import State
 
-NONE_CHOSEN = "No range is chosen. Click a node of the tree."
+NONE_CHOSEN = "No range is chosen in the tree."
 STEPS = 10  # of colour, from a likelihood of 0 to 1
 _FINE_POINTS = 250_000
 _DECISIVE = 12.0  # log odds beyond which a class is simply out
@@ -42,7 +42,7 @@ def map_picture(state: State) -> MapPicture | None:
         name = name_of(group, choice.tree.partition, state.shared.unit)
         shading = likelihood_shading(field.grid, likelihood_of(choice, group), state.shared.dark)
         return replace(
-            picture, layers=(shading, *marks), title=f"{field.title}: likelihood of {name}"
+            picture, layers=(shading, *marks), title=state.title(f"likelihood of {name}")
         )
     if (classes := state.classes_in(choice)) is None:
         return replace(picture, note=EMPTY if choice.groups else NONE_CHOSEN)
@@ -53,7 +53,7 @@ def map_picture(state: State) -> MapPicture | None:
         for index in reversed(classes.present)
     )
     layers: tuple[Layer, ...] = (*_tints(sample, choice.groups, brush), *marks)
-    return replace(picture, layers=layers, title=f"{field.title}: classes", keys=keys)
+    return replace(picture, layers=layers, title=state.title("classes"), keys=keys)
 
 
 def likelihood_of(choice: Choice, group: Group) -> NDArray[np.float32]:

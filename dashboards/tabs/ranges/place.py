@@ -58,7 +58,7 @@ def place_picture(state: State) -> ChartPicture:
         title += f", {choice.sample.field.levels[point[0]]}"
     labels, values, chances = _distribution(choice.sample, point)
     if not labels:
-        raise ValueError(f"{title} has no values, or lies outside the region. Click another place.")
+        raise ValueError(f"{title} has no values, or lies outside the region.")
     axis, curve = _curve(chances, choice, unit)
     rug = _rug(values, labels, choice, state.shared)
     return ChartPicture(
@@ -66,7 +66,6 @@ def place_picture(state: State) -> ChartPicture:
         Axis("", -0.17, 1.2, visible=False),
         (*curve, rug),
         title=title,
-        subtitle="click the map to move",
     )
 
 

@@ -120,6 +120,12 @@ class State(TabState):
             field = field.only(self.selection)
         return Sample(field, self.shared.region, times, self.ranges, float(self.smoothing))
 
+    def title(self, what: str) -> str:
+        """Of the large view. It says so where only the selected members are used."""
+        field = self.sample.field
+        selected = not self.over_time and field.labels != self.shared.series.labels
+        return f"{field.title}: {what}" + f", {len(field.labels)} selected members" * selected
+
     @property
     def choice(self) -> Choice:
         return self.choice_in(sample := self.sample, tree_of(sample))

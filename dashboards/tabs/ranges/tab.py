@@ -31,13 +31,11 @@ from .tree import threshold_scale, tree_picture
 class View(Tab):
     guide = (
         "The tree joins values that occur in the same places. Its ring is the scale of values. "
-        "Point at a node to see where its range is likely; click to choose it; double-click to "
-        "split or join it.\n\n"
+        "A node under the pointer shows where its range is likely.\n\n"
         "In the star, each spoke is a chosen range, from 0% inside to 100% outside, and each loop "
-        "is a place. Drag along a spoke to keep only the places with those likelihoods.\n\n"
-        "The map groups those places into classes with a like distribution. A class with two "
-        "ranges is where the members disagree. Pale places fit their class loosely. Click a place "
-        "to see its members."
+        "is a place. A brush on a spoke keeps only the places with those likelihoods.\n\n"
+        "The map sorts those places into classes with a like distribution. A class with two "
+        "ranges is where the members disagree. Pale places fit their class loosely."
     )
 
     def lay_out(self) -> Layout:
@@ -69,7 +67,12 @@ class View(Tab):
                 self.card("volume", solid, volumes.scene_picture, grow=3, hidden=True),
                 [
                     card("classes", LegendView(), legend_picture, grow=1.7),
-                    card("place", ChartView(self.shared, self.jobs), place_picture),
+                    card(
+                        "place",
+                        ChartView(self.shared, self.jobs),
+                        place_picture,
+                        hint="Click the map to move",
+                    ),
                 ],
             ],
             below=[
@@ -118,7 +121,7 @@ class View(Tab):
 
     def _pick(self, choice: Choice, pick: Pick) -> None:
         if choice.sample.in_3d:
-            self.state.go_to(volumes.Room.of(choice.sample).place(pick.position))
+            self.state.go_to(volumes.Space.of(choice.sample).place(pick.position))
 
 
 def _window_scale(state: State) -> Scale:

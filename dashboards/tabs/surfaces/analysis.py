@@ -26,7 +26,7 @@ def recipe_of(state: State) -> Recipe:
     if shared.kind == "meshes":
         return GivenMeshes(shared.dataset, frozenset(shared.members_off))
     if shared.kind != "ensemble":
-        raise Unusable("Surfaces need fields on a grid, or meshes, and this dataset has neither.")
+        raise Unusable.without_fields(shared.kind)
     if state.source == "stream":
         return StreamSurfaces.of(state)
     if state.source == "ridges":
@@ -50,7 +50,7 @@ def smoothing_of(state: State) -> Smoothing:
     recipe = recipe_of(state)
     feature = feature_of(recipe)
     low, high = bandwidth_range(feature.space)
-    bandwidth = search_of(state).best if state.bandwidth is None else state.bandwidth
+    bandwidth = search_of(state).best if state.smoothing is None else state.smoothing
     sigmas = np.clip(bandwidth * np.array(_aspect(state)), low, 4 * high)
     return Smoothing(recipe, feature, bandwidth, tuple(sigmas.tolist()))
 

@@ -16,7 +16,7 @@ from compute.grid import Grid
 from dashboards.jobs import progress
 from dashboards.state import Slice, Unusable, wording
 from data_catalog.meshes import Meshes
-from data_catalog.units import DisplayUnit, display_units
+from data_catalog.units import DisplayUnit
 
 from .space import Space
 from .state import State
@@ -148,9 +148,19 @@ def field_of(state: State) -> Slice:
     return field.of(speed) if speed and (flat or state.feature == "speed") else field
 
 
+def substitution(state: State) -> str:
+    """Says so where the automatic choice is not the picked variable."""
+    if state.shared.kind != "ensemble" or state.feature != "auto":
+        return ""
+    drawn, picked = field_of(state), state.shared.series
+    if drawn.variable == picked.variable:
+        return ""
+    return f"{drawn.name} is shown, as surfaces of {picked.name.lower()} are nearly flat."
+
+
 def unit_of(state: State, field: Slice) -> DisplayUnit:
     same = field.variable == state.shared.variable
-    return state.shared.unit if same else display_units(field.source)[0]
+    return state.shared.unit if same else field.unit()
 
 
 def first_isovalue(state: State, field: Slice) -> float:

@@ -12,9 +12,9 @@ from dashboards.components.caption.picture import Key
 from dashboards.components.map.picture import Layer, Lines, MapPicture, Shading, Tint
 
 from .analysis import clustering_of, smoothing_of
+from .clusters import closeness, clusters_of, notes_of, typical_of
 from .comparisons import TITLES, chances, mean_mesh
 from .features import LevelSets
-from .groups import closeness, groups_of, notes_of, typical_of
 from .scene import DENSITY_LABEL, GREENS, greens
 from .space import Space
 from .state import State
@@ -25,7 +25,7 @@ def map_picture(state: State) -> MapPicture | None:
         return None
     smoothing = smoothing_of(state)
     clustering = clustering_of(state, smoothing)
-    groups = groups_of(state, smoothing, clustering)
+    clusters = clusters_of(state, smoothing, clustering)
     recipe, feature = smoothing.recipe, smoothing.feature
     space, theme = feature.space, colours.theme(state.shared.dark)
     assert space.grid is not None
@@ -36,31 +36,31 @@ def map_picture(state: State) -> MapPicture | None:
 
     layers: list[Layer] = []
     keys = []
-    for group in groups:
-        values, top = closeness(smoothing, group)
+    for cluster in clusters:
+        values, top = closeness(smoothing, clustering, cluster)
         grid, values = _gridded(space, values, space.lattice.axes)
-        text, colour = group.legend(len(feature.labels)), group.colour or colours.INK
-        if len(groups) == 1:
-            hues = (group.colour,) if group.colour else greens(state.shared.dark)[:-1]
+        text, colour = cluster.legend(len(feature.labels)), cluster.colour or colours.INK
+        if len(clusters) == 1:
+            hues = (cluster.colour,) if cluster.colour else greens(state.shared.dark)[:-1]
             stops = (theme.surface, *hues)
             values = np.where(values > top / 50, values, np.nan)
             layers.append(Shading(grid, values, stops, 0, top, label=DENSITY_LABEL, steps=20))
         else:
-            layers.append(Tint(grid, np.minimum(values / top, 1), group.colour, opacity=0.7))
-        having = [member for member in group.members if feature.surfaces.areas[member]]
+            layers.append(Tint(grid, np.minimum(values / top, 1), cluster.colour, opacity=0.7))
+        having = [member for member in cluster.members if feature.surfaces.areas[member]]
         if state.members:
             layers.append(lines(having, colour, width=0.7, opacity=0.3))
-        if state.typical and (typical := typical_of(smoothing, clustering, group)) is not None:
+        if state.typical and (typical := typical_of(smoothing, clustering, cluster)) is not None:
             layers.append(lines([typical], colour, width=2.2))
             text += f", most typical: {feature.labels[typical]}"
         if isinstance(recipe, LevelSets) and state.compare == "mean":
-            path = _path(space, *mean_mesh(recipe, group.members))
-            label = TITLES["mean"] if len(groups) == 1 else ""
-            shade = group.colour or colours.category(5)
+            path = _path(space, *mean_mesh(recipe, cluster.members))
+            label = TITLES["mean"] if len(clusters) == 1 else ""
+            shade = cluster.colour or colours.category(5)
             layers.append(Lines([path], shade, width=2.5, dashed=True, label=label))
-        keys.append(Key(text, colour) if state.typical else Key(text, group.colour or GREENS[2]))
+        keys.append(Key(text, colour) if state.typical else Key(text, cluster.colour or GREENS[2]))
     title, subtitle = recipe.words(state)
-    note = notes_of(smoothing, groups)
+    note = notes_of(state, smoothing, clusters)
     return MapPicture(
         space.grid, layers, title=title, subtitle=subtitle, note=note, keys=tuple(keys)
     )
@@ -73,17 +73,22 @@ def comparison_map(state: State) -> MapPicture | None:
     recipe, space = smoothing.recipe, smoothing.feature.space
     assert isinstance(recipe, LevelSets)
     assert space.grid is not None
-    groups = groups_of(state, smoothing, clustering_of(state, smoothing))
+    clusters = clusters_of(state, smoothing, clustering_of(state, smoothing))
     layers: list[Layer] = []
-    for group in groups:
-        found = chances(recipe, group.members, state.compare)
+    keys = []
+    for cluster in clusters:
+        found = chances(recipe, cluster.members, state.compare)
         grid, values = _gridded(space, found.values, found.axes)
-        if len(groups) == 1:
+        if len(clusters) == 1:
             stops = colours.amounts(state.shared.dark)
             layers.append(Shading(grid, values, stops, 0, 100, label=found.label))
         else:
-            layers.append(Tint(grid, np.nan_to_num(values) / 100, group.colour, opacity=0.7))
-    return MapPicture(space.grid, layers, title=TITLES[state.compare])
+            layers.append(Tint(grid, np.nan_to_num(values) / 100, cluster.colour, opacity=0.7))
+            keys.append(Key(cluster.name, cluster.colour))
+    subtitle = found.label if keys else ""
+    return MapPicture(
+        space.grid, layers, title=TITLES[state.compare], subtitle=subtitle, keys=tuple(keys)
+    )
 
 
 def _gridded(space: Space, values: Any, axes: list[Floats]) -> tuple[Any, Any]:

@@ -1,4 +1,4 @@
-"""The 3D view: each group's density, with its members' surfaces inside it."""
+"""The 3D view: each cluster's density, with its members' surfaces inside it."""
 
 from __future__ import annotations
 
@@ -22,11 +22,11 @@ from dashboards.components.scene.picture import (
 )
 from dashboards.state import wording
 
-from .analysis import Smoothing, boxes_of, clustering_of, smoothing_of
+from .analysis import boxes_of, clustering_of, smoothing_of
+from .clusters import Cluster, closeness, clusters_of, notes_of, typical_of
 from .comparisons import TITLES, chances, mean_mesh
 from .features import LevelSets, Recipe, feature_of
 from .flows import StreamSurfaces
-from .groups import Group, closeness, groups_of, notes_of, typical_of
 from .space import Space
 from .state import State
 
@@ -47,41 +47,50 @@ def scene_picture(state: State) -> ScenePicture | None:
         return None
     smoothing = smoothing_of(state)
     clustering = clustering_of(state, smoothing)
-    groups = groups_of(state, smoothing, clustering)
+    clusters = clusters_of(state, smoothing, clustering)
     recipe, feature, dark = smoothing.recipe, smoothing.feature, state.shared.dark
     space, theme = feature.space, colours.theme(dark)
     compared = recipe if isinstance(recipe, LevelSets) and state.compare != "none" else None
-    apart = len(groups) > 1 and not compared and state.apart
+    apart = len(clusters) > 1 and not compared and state.apart
     on_globe = space.grid is not None and space.grid.on_globe
-    every = -(-sum(len(group.members) for group in groups) // _MOST_SURFACES)
+    every = -(-sum(len(cluster.members) for cluster in clusters) // _MOST_SURFACES)
+
+    meshes = _in_scene(recipe)
+
+    def member(index: int, colour: str, opacity: float, pane: int | None) -> Mesh:
+        label = f"Member {feature.labels[index]}"
+        return Mesh(*meshes[index], colour, opacity, label=label, pane=pane)
 
     layers: list[Layer] = []
     legend, panes = [], [""]
-    for number, group in enumerate(groups):
-        colour, pane = group.colour or GREENS[2], number * apart
-        layers.append(_density(smoothing, group, dark, pane, labelled=len(groups) == 1))
-        text = group.legend(len(feature.labels))
-        typical = typical_of(smoothing, clustering, group) if state.typical else None
+    for number, cluster in enumerate(clusters):
+        colour, pane = cluster.colour or GREENS[2], number * apart
+        values, top = closeness(smoothing, clustering, cluster)
+        palette = (cluster.colour,) if cluster.colour else greens(dark)
+        scale = ColourScale(palette, 0, top, DENSITY_LABEL if len(clusters) == 1 else "")
+        layers.append(_volume(space, values, space.lattice.axes, scale, pane))
+        text = cluster.legend(len(feature.labels))
+        typical = typical_of(smoothing, clustering, cluster) if state.typical else None
         if state.members:
-            shown = group.members[::every]
-            opacity = _faint(len(shown) * (1 if apart else len(groups)))
-            layers += [_member(recipe, m, colour, opacity, pane) for m in shown if m != typical]
+            shown = cluster.members[::every]
+            opacity = _faint(len(shown) * (1 if apart else len(clusters)))
+            layers += [member(m, colour, opacity, pane) for m in shown if m != typical]
         if typical is not None:
-            layers.append(_member(recipe, typical, colour, 0.25, pane))
+            layers.append(member(typical, colour, 0.25, pane))
             text += f", most typical: {feature.labels[typical]}"
         legend.append((text, colour))
     if apart:
-        panes = [group.name for group in groups]
+        panes = [cluster.name for cluster in clusters]
     elif compared:
         panes = ["Surface density", TITLES[state.compare]]
-        layers += _compared(compared, space, groups, state.compare, dark)
+        layers += _compared(compared, space, clusters, state.compare, dark)
 
     selected = [n for n, label in enumerate(feature.labels) if label in state.shared.selected]
     if selected and state.previewed is None:
         colour_of = state.shared.scenarios.colour_of
         opacity = 2 * _faint(len(selected)) if len(selected) > 1 else 0.6
         layers += [
-            _member(recipe, m, colour_of(feature.labels[m], theme.muted), opacity, None)
+            member(m, colour_of(feature.labels[m], theme.muted), opacity, None)
             for m in selected[:_MOST_SURFACES]
         ]
         legend.append(
@@ -110,7 +119,7 @@ def scene_picture(state: State) -> ScenePicture | None:
         legend=tuple(legend),
         slice=None if on_globe or isinstance(recipe, StreamSurfaces) else _opening_slice(recipe),
         opacity=_SHEET_OPACITY if isinstance(recipe, StreamSurfaces) else _OPACITY,
-        note=(notes_of(smoothing, groups) + some).strip(),
+        note=(notes_of(state, smoothing, clusters) + some).strip(),
     )
 
 
@@ -124,19 +133,8 @@ def _opening_slice(recipe: Recipe) -> tuple[int, float]:
 
 
 def _faint(count: int) -> float:
-    """An opacity at which so many surfaces veil the density alike. It has few values, so that
-    the layers of one node serve again for others."""
-    return min(0.25 / 2 ** int(np.log2(count)), 0.125)
-
-
-def _density(
-    smoothing: Smoothing, group: Group, dark: bool, pane: int, *, labelled: bool
-) -> Volume:
-    values, top = closeness(smoothing, group)
-    palette = (group.colour,) if group.colour else greens(dark)
-    scale = ColourScale(palette, 0, top, DENSITY_LABEL if labelled else "")
-    space = smoothing.feature.space
-    return _volume(space, values, space.lattice.axes, scale, pane)
+    """An opacity at which so many surfaces veil the density alike."""
+    return min(0.35 / count, 0.125)
 
 
 def _volume(space: Space, values: Any, axes: list[Floats], scale: ColourScale, pane: int) -> Volume:
@@ -145,28 +143,24 @@ def _volume(space: Space, values: Any, axes: list[Floats], scale: ColourScale, p
 
 
 @cached(disk=False)
-def _member(recipe: Recipe, member: int, colour: str, opacity: float, pane: int | None) -> Mesh:
-    """The scene packs a layer once, however many pictures hold it."""
+def _in_scene(recipe: Recipe) -> list[tuple[Floats, Any]]:
     feature = feature_of(recipe)
-    vertices, triangles = feature.surfaces.mesh(member)
-    label = f"Member {feature.labels[member]}"
-    return Mesh(
-        feature.space.in_scene(vertices), triangles, colour, opacity, label=label, pane=pane
-    )
+    meshes = map(feature.surfaces.mesh, range(len(feature.labels)))
+    return [(feature.space.in_scene(vertices), triangles) for vertices, triangles in meshes]
 
 
 def _compared(
-    recipe: LevelSets, space: Space, groups: list[Group], kind: str, dark: bool
+    recipe: LevelSets, space: Space, clusters: list[Cluster], kind: str, dark: bool
 ) -> Iterator[Layer]:
-    for group in groups:
+    for cluster in clusters:
         if kind == "mean":
-            vertices, triangles = mean_mesh(recipe, group.members)
-            colour, opacity = group.colour or GREENS[2], 1 if len(groups) == 1 else 0.5
+            vertices, triangles = mean_mesh(recipe, cluster.members)
+            colour, opacity = cluster.colour or GREENS[2], 1 if len(clusters) == 1 else 0.5
             yield Mesh(space.in_scene(vertices), triangles, colour, opacity, pane=1)
         else:
-            found = chances(recipe, group.members, kind)
-            palette = (group.colour,) if group.colour else colours.amounts(dark)[1:]
-            scale = ColourScale(palette, 0, 100, found.label if len(groups) == 1 else "")
+            found = chances(recipe, cluster.members, kind)
+            palette = (cluster.colour,) if cluster.colour else colours.amounts(dark)[1:]
+            scale = ColourScale(palette, 0, 100, found.label if len(clusters) == 1 else "")
             yield _volume(space, found.values, found.axes, scale, pane=1)
 
 

@@ -10,7 +10,7 @@ from dashboards.components.radial_tree.picture import MemberRing, TreePicture
 from dashboards.state import wording
 
 from .analysis import boxes_of, clustering_of, search_of, smoothing_of
-from .groups import ends_of, kept_nodes
+from .clusters import ends_of, kept_nodes
 from .state import State
 
 
@@ -42,6 +42,7 @@ def score_picture(state: State) -> HoloPicture | None:
     smoothing, search = smoothing_of(state), search_of(state)
     if not len(search.scores):
         return None
+    clustering_of(state, smoothing)  # first, so that HoloViews' import does not hold up the tree
     hv, theme = holoviews(), colours.theme(state.shared.dark)
     unit = smoothing.feature.space.unit
     # The score rises to 0 for ever wider kernels, which would leave the minimum no room.

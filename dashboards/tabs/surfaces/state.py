@@ -42,7 +42,7 @@ def _edge(label: str) -> param.Number:
 
 
 class State(TabState):
-    per_dataset = ("feature", "seed_x", "seed_y", "duration", "least", "groups", *EDGES)
+    per_dataset = ("feature", "seed_x", "seed_y", "duration", "least", "clusters", *EDGES)
 
     feature = param.Selector(
         objects=FEATURES,
@@ -84,7 +84,7 @@ class State(TabState):
         doc="Ridges count where the finite-time Lyapunov exponent passes this percentile.",
     )
 
-    bandwidth = param.Number(
+    smoothing = param.Number(
         None,
         bounds=(1e-12, 1e12),
         label="Smoothing",
@@ -95,20 +95,24 @@ class State(TabState):
     south, north = _edge("Box from south"), _edge("to north")
     bottom, top = _edge("Box from bottom"), _edge("to top")
 
-    groups = param.Integer(
+    colour_by = param.Selector(
+        objects={"Scenarios": "scenarios", "Own clusters": "clusters"},
+        label="Colour by",
+        doc="Show the scenarios that all tabs share, where there are any, or this tree's clusters.",
+    )
+    clusters = param.Integer(
         None,
         bounds=(1, MOST_KEPT),
-        label="Groups",
-        doc="""Cuts the tree into so many groups. At first the shared scenarios show, or else the
-        groups that clearly stand apart.""",
+        label="Clusters",
+        doc="Cuts the tree into so many. It starts at those that clearly stand apart.",
     )
-    apart = param.Boolean(False, label="Groups side by side")
+    apart = param.Boolean(False, label="Side by side")
     leaves = param.Integer(
         20, bounds=(2, 200), softbounds=(2, 60), label="Leaves", doc="How far the tree is opened."
     )
     members = param.Boolean(True, label="All members' surfaces")
     typical = param.Boolean(
-        True, label="Most typical member", doc="The one nearest to its group's mean density."
+        True, label="Most typical member", doc="The one nearest to its cluster's mean density."
     )
     compare = param.Selector(objects=COMPARISONS, label="Compare with")
 
@@ -122,10 +126,11 @@ class State(TabState):
         # The level is no part of a surface in 3D, so it must not undo the isovalue there.
         self.shared.param.watch(self._start_afresh, ["dataset", "variable"])
         self.shared.param.watch(lambda _: None if self.in_3d else self._start_afresh(), "level")
+        self.shared.param.watch(lambda _: self.reset("colour_by"), "scenarios")
         # A link sets these in the order of their declaration, so it never undoes itself.
         self.param.watch(self._start_afresh, ["feature", "space"])
         self.param.watch(lambda _: self.reset("duration"), "feature")
-        self.param.watch(lambda _: self.reset("kept"), "groups")
+        self.param.watch(lambda _: self.reset("kept"), "clusters")
         self.param.watch(lambda _: self.reset("cut"), "leaves")
 
     @property
@@ -148,5 +153,9 @@ class State(TabState):
             return "meshes"
         return self.feature if self.feature in ("stream", "ridges") else "field"
 
+    @property
+    def follows_scenarios(self) -> bool:
+        return self.colour_by == "scenarios" and 1 < len(self.shared.scenarios) <= MOST_KEPT
+
     def _start_afresh(self, *_events: object) -> None:
-        self.reset("isovalue", "bandwidth")
+        self.reset("isovalue", "smoothing")

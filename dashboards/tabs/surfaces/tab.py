@@ -13,6 +13,7 @@ from dashboards.components.controls.form import Scale
 from dashboards.components.map.view import MapView
 from dashboards.components.radial_tree.view import TreeView
 from dashboards.components.scene.view import SceneView
+from dashboards.state import Scenarios
 from dashboards.tab import Layout, Tab
 from data_catalog.units import DisplayUnit
 
@@ -24,9 +25,9 @@ from .analysis import (
     search_of,
     smoothing_of,
 )
-from .features import feature_of, field_of, first_isovalue, unit_of, value_range
+from .clusters import as_scenarios, clear_clusters, ends_of, kept_nodes
+from .features import feature_of, field_of, first_isovalue, substitution, unit_of, value_range
 from .flows import StreamSurfaces, load, usual_duration, wind_of
-from .groups import as_scenarios, clear_groups, ends_of, kept_nodes
 from .maps import comparison_map, map_picture
 from .scene import scene_picture
 from .side import score_picture, tree_picture
@@ -37,9 +38,8 @@ class View(Tab):
     guide = (
         "Each member has a surface, or on the map a line. The colour is dense where many of them "
         "pass close together, and thin where they part.\n\n"
-        "The tree joins members whose surfaces are alike; its ring lists the members. Point at a "
-        "node to see its members alone. Click to keep it in a colour of its own, and double-click "
-        "to open or close it. Click the ring to select a member.\n\n"
+        "The tree joins members whose surfaces are alike; its ring lists the members. A node under "
+        "the pointer shows its members alone. A node that is kept has a colour of its own.\n\n"
         "In 3D, Slice cuts the volume open, and Opacity chooses which densities show.\n\n"
         "The curve scores each smoothing by how well the other members foretell one that is left "
         "out. The lowest is best."
@@ -61,7 +61,14 @@ class View(Tab):
             self.card("compared", other, _quietly(comparison_map), legend=True, hidden=True),
         ]
         side = [
-            self.card("tree", tree, _quietly(tree_picture), title="Members", grow=2.2),
+            self.card(
+                "tree",
+                tree,
+                _quietly(tree_picture),
+                title="Members",
+                hint="Click the ring to select one",
+                grow=2.2,
+            ),
             self.card("score", HoloView(), _quietly(score_picture), title="Cross-validation"),
         ]
         return Layout(self._controls(flat), main, side)
@@ -75,6 +82,9 @@ class View(Tab):
         def in_3d(state: State) -> bool:
             return state.in_3d
 
+        def own(state: State) -> bool:
+            return state.shared.kind != "tracks" and not state.follows_scenarios
+
         on_grid = of("field", "stream", "ridges")
         box = [
             form.control(edge, scale=partial(_edge_scale, axis=2 - n, side=side), live=False)
@@ -83,6 +93,7 @@ class View(Tab):
         ]
         return [
             form.control("feature", when=on_grid),
+            form.text(_automatic_choice, when=substitution),
             form.control("space", when=lambda s: of("field", "ridges")(s) and s.levels > 1),
             form.control("isovalue", scale=_isovalue_scale, when=of("field")),
             form.control("seed_x", scale=partial(_seed_scale, axis=2), when=of("stream")),
@@ -92,13 +103,14 @@ class View(Tab):
             form.control("direction", when=of("stream", "ridges")),
             form.control("duration", scale=_time_scale, live=False, when=of("stream", "ridges")),
             form.control("least", unit="%", when=of("ridges")),
-            form.control("bandwidth", scale=_bandwidth_scale),
-            form.control("groups", scale=_groups_scale),
+            form.control("smoothing", scale=_bandwidth_scale),
+            form.control("colour_by", when=lambda state: len(state.shared.scenarios) > 1),
+            form.control("clusters", scale=_clusters_scale, when=own),
             form.button(
                 "Use as scenarios",
-                partial(setattr, self.shared, "scenarios"),
+                self._share,
                 work=as_scenarios,
-                when=lambda state: state.shared.kind != "tracks",
+                when=own,
             ),
             form.control("apart", when=lambda state: state.in_3d and state.compare == "none"),
             form.control("members"),
@@ -125,6 +137,12 @@ class View(Tab):
             kept, node = kept_nodes(self.state, self._clustering), event.new
             kept = tuple(n for n in kept if n != node) if node in kept else (*kept, node)
             self._note_in_tree(self._clustering, kept=kept[-MOST_KEPT:])
+            if self.state.follows_scenarios:
+                self.state.colour_by = "clusters"
+
+    def _share(self, scenarios: Scenarios) -> None:
+        self.shared.scenarios = scenarios
+        self.state.colour_by = "clusters"  # the same members, and their controls stay at hand
 
     def _toggle(self, event: Any) -> None:
         if self._clustering is not None:
@@ -180,10 +198,12 @@ def _bandwidth_scale(state: State) -> Scale:
     return Scale(low, max(min(high, 5 * best), 2 * best), best, DisplayUnit(space.unit))
 
 
-def _groups_scale(state: State) -> Scale:
-    return Scale(
-        automatic=len(state.shared.scenarios) or clear_groups(_clustering(state).hierarchy)
-    )
+def _clusters_scale(state: State) -> Scale:
+    return Scale(automatic=clear_clusters(_clustering(state).hierarchy))
+
+
+def _automatic_choice(state: State) -> str:
+    return f"{field_of(state).name}. “The variable” gives {state.shared.series.name.lower()}."
 
 
 def _time_scale(state: State) -> Scale:

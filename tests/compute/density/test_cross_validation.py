@@ -25,6 +25,7 @@ def brute_force(pairs, areas, sigmas):
 
 
 @pytest.mark.parametrize(("members", "distribution"), [(2, "gaussian"), (12, "bimodal")])
+@pytest.mark.slow
 def test_bandwidth_of_spheres_equals_a_search_of_the_closed_form(members, distribution):
     r = radii(members, distribution, seed=1)
 
@@ -43,6 +44,7 @@ def test_bandwidth_of_spheres_equals_a_search_of_the_closed_form(members, distri
 
 
 @pytest.mark.parametrize("aspect", [(1, 1), (1, 2.5)])
+@pytest.mark.slow
 def test_bandwidth_of_uneven_contours_equals_a_search_over_all_pairs_of_points(aspect):
     random = np.random.default_rng(3)
     ends = random.normal([(-0.6, 0), (0.6, 0)], (0.2, 0.25), (7, 2, 2))
@@ -75,6 +77,7 @@ def test_identical_members_stop_at_the_grids_resolution_and_say_so(members, caus
     assert found.density.sum() * 0.1**3 == pytest.approx(1, abs=1e-3)
 
 
+@pytest.mark.slow
 def test_bandwidth_of_parallel_squares_is_right_however_they_are_meshed():
     heights, corners = np.array([0.0, 0.07, 0.1, 0.2, 0.24]), [(0, 0), (1, 0), (1, 1), (0, 1)]
 

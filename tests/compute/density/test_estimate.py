@@ -78,6 +78,7 @@ def test_a_segment_in_the_plane_has_its_closed_form(method, backend):
     cells=st.tuples(*[st.floats(0.2, 9)] * 3),
     flat=st.booleans(),
 )
+@pytest.mark.slow
 def test_fast_route_is_within_a_thousandth_of_the_peak(seed, size, cells, flat):
     random = np.random.default_rng(seed)
     vertices = random.normal(0, size, (4, 3)) * [1, 1, not flat]

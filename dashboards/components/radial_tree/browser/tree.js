@@ -1,11 +1,12 @@
 // The tree's element. Hovering is drawn here at once; what a click means is the server's to say.
 
 import { clamp, htmlElement, placeTip, readTheme, rgbOf, svgElement, themed } from "../../page_theme.js";
+import { patchChildren } from "./patch.js";
 import { angleOf, arcTo, polar } from "./polar.js";
 import { densityRing, memberRing } from "./rings.js";
 
 // A pointer that only crosses a node, or the gap between two, asks for nothing.
-const PREVIEW_DELAY = { node: 50, none: 200 };
+const PREVIEW_DELAY = { node: 25, none: 200 };
 
 function inkOn(colour) {
   const [red, green, blue] = rgbOf(colour);
@@ -17,6 +18,8 @@ class Tree {
     this.model = model;
     this.nodes = new Map();
     this.hovered = this.held = null;
+    [this.below, this.highlight, this.above, this.badge] = ["below", "highlight", "above", "badge"].map((name) => svgElement("g", { class: name, "aria-hidden": true }));
+    this.knots = svgElement("g");
     this.svg = svgElement("svg", {
       role: "tree",
       "aria-multiselectable": true,
@@ -24,7 +27,7 @@ class Tree {
       pointerleave: () => this.hover(null),
       click: (event) => this.click(event),
       keydown: (event) => this.press(event),
-    });
+    }, this.below, this.highlight, this.above, this.knots, this.badge);
     this.hint = htmlElement("div", { class: "hint" });
     this.tip = htmlElement("div", { class: "tip", hidden: "" });
     this.stage = htmlElement("div", { class: "stage" }, this.svg, this.tip);
@@ -51,26 +54,17 @@ class Tree {
     this.ring = (ring.kind === "members" ? memberRing : densityRing)(ring, Math.min(width, height) / 2, this.theme);
     this.place(tree, kept);
 
-    const focused = this.svg.getRootNode().activeElement?.dataset?.node;
     const nodes = [...this.nodes.values()];
-    this.highlight = svgElement("g", { class: "highlight" });
-    this.badge = svgElement("g", { class: "badge" });
+    const entry = this.nodes.get(Number(this.svg.getRootNode().activeElement?.dataset?.node)) ?? nodes[0];
     this.svg.setAttribute("viewBox", [-width / 2, -height / 2, width, height].join(" "));
     this.svg.setAttribute("aria-label", tree.title || "Tree");
-    this.redrawing = true;
-    this.svg.replaceChildren(
-      svgElement("g", { "aria-hidden": true },
-        ...this.ring.below,
-        ...nodes.slice(1).map((node) => this.branch(node, node.above?.colour)),
-        ...kept.flatMap(({ id, runs, colour }) => this.ring.marks(runs, colour, this.nodes.get(id))),
-        this.highlight,
-        ...this.ring.above),
-      ...nodes.map((node) => this.knot(node, ring.kind === "members")),
-      this.badge,
-    );
-    (this.nodes.get(Number(focused || NaN)) ?? nodes[0]).element.setAttribute("tabindex", 0);
-    if (focused) this.nodes.get(Number(focused))?.element.focus({ preventScroll: true });
-    this.redrawing = false;
+    patchChildren(this.below,
+      ...this.ring.below,
+      ...nodes.slice(1).map((node) => this.branch(node, node.above?.colour)),
+      ...kept.flatMap(({ id, runs, colour }) => this.ring.marks(runs, colour, this.nodes.get(id))));
+    patchChildren(this.above, ...this.ring.above);
+    patchChildren(this.knots, ...nodes.map((node) => this.knot(node, ring.kind === "members", node === entry)));
+    nodes.forEach((node, i) => (node.element = this.knots.children[i]));
     if (!this.nodes.has(this.held)) this.held = null;
     if (!this.nodes.has(this.hovered)) this.hover(null);
     this.drawHighlight();
@@ -101,7 +95,7 @@ class Tree {
     return path;
   }
 
-  knot(node, counted) {
+  knot(node, counted, entry) {
     const circle = svgElement("circle", { r: node.r });
     const count = svgElement("text", {}, counted && node.r >= 3 + 2.6 * String(node.size).length && (!node.open || !node.distance) ? node.size : "");
     if (node.colour) {
@@ -109,26 +103,26 @@ class Tree {
       circle.setAttribute("r", node.r + 2);
       count.style.fill = inkOn(node.colour);
     } else if (node.above) circle.style.stroke = node.above.colour;
-    node.element = svgElement("g", {
+    return svgElement("g", {
       class: node.open && node.distance ? "node open" : "node",
       transform: `translate(${node.x},${node.y})`,
-      tabindex: -1,
+      tabindex: entry ? 0 : -1,
       role: "treeitem",
       "data-node": node.id,
       "aria-label": node.label,
       "aria-level": node.path.length,
       "aria-selected": Boolean(node.colour),
       ...(node.size > 1 && { "aria-expanded": node.open }),
-      focus: () => !this.redrawing && node.element.matches(":focus-visible") && this.hover(node.id),
-      blur: () => !this.redrawing && !this.svg.matches(":hover") && this.hover(null),
+      focus: ({ target }) => target.matches(":focus-visible") && this.hover(node.id),
+      blur: () => !this.svg.matches(":hover") && this.hover(null),
     }, circle, count);
-    return node.element;
   }
 
   drawHighlight() {
     const node = this.nodes.get(this.hovered ?? this.held);
-    this.highlight?.replaceChildren();
-    this.badge?.replaceChildren();
+    const opens = node && this.hovered !== null && this.model.served && node.size > 1;
+    patchChildren(this.badge, ...(opens ? [svgElement("circle", { r: 7 }), svgElement("text", {}, node.open ? "−" : "+")] : []));
+    this.highlight.replaceChildren();
     placeTip(this.tip, this.stage, "");
     if (!node) return;
     const colour = node.colour ?? this.theme.accent;
@@ -141,9 +135,7 @@ class Tree {
     if (this.hovered === null) return;
     // In the corner farthest from the node, where it hides neither the node nor much of the ring.
     placeTip(this.tip, this.stage, node.label, node.x > 0 ? -12 : this.stage.clientWidth, node.y > 0 ? -16 : this.stage.clientHeight + 12);
-    if (!this.model.served || node.size === 1) return;
     this.badge.setAttribute("transform", `translate(${node.x + node.r + 5},${node.y - node.r - 5})`);
-    this.badge.append(svgElement("circle", { r: 7 }), svgElement("text", {}, node.open ? "−" : "+"));
   }
 
   hover(id) {

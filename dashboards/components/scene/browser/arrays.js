@@ -1,13 +1,20 @@
 // Undoes packing.py.
 
 const GAP = 65535;
+const UNPACKED_BYTES = 48e6;
 
 export function inflating(bytes) {
   return new Response(bytes).body.pipeThrough(new DecompressionStream("deflate"));
 }
 
+function summed(bytes) {
+  for (let i = 1; i < bytes.length; i++) bytes[i] += bytes[i - 1];
+  return bytes;
+}
+
 export async function unpackIntegers(blob, width) {
   const planes = new Uint8Array(await new Response(inflating(blob)).arrayBuffer());
+  if (width === 1) return summed(planes);
   const count = planes.length / width;
   const numbers = new { 1: Uint8Array, 2: Uint16Array, 4: Uint32Array }[width](count);
   let sum = 0;
@@ -35,7 +42,7 @@ function packedFields(part) {
   return Object.entries(part).filter(([, value]) => value?.blob);
 }
 
-/** The compressed arrays that the server has sent, and those of the present scene unpacked. */
+/** The compressed arrays that the server has sent, and those of the latest layers unpacked. */
 export class ArrayStore {
   constructor() {
     this.blobs = new Map();
@@ -51,23 +58,29 @@ export class ArrayStore {
   /** Gives each part its `arrays`, and an `id` of their content. False if one never came. */
   async fill(parts) {
     if (parts.some((part) => packedFields(part).some(([, { blob }]) => !this.blobs.has(blob)))) return false;
-    const earlier = this.unpacked;
-    const unpacked = (this.unpacked = new Map());
-    const unpack = async (packed) => {
+    const unpack = async ([name, packed]) => {
       const numbers = await unpackIntegers(this.blobs.get(packed.blob), packed.width);
-      return packed.step ? toReals(numbers, packed) : numbers;
+      return [name, packed.step ? toReals(numbers, packed) : numbers];
     };
     const fillPart = async (part) => {
       const fields = packedFields(part);
-      const pending = fields.map(async ([name, packed]) => {
-        const key = JSON.stringify(packed);
-        if (!unpacked.has(key)) unpacked.set(key, earlier.get(key) ?? unpack(packed));
-        return [name, await unpacked.get(key)];
-      });
-      part.id = JSON.stringify([part.kind, part.run, part.shape, fields]);
-      part.arrays = Object.fromEntries(await Promise.all(pending));
+      part.id = JSON.stringify([part.kind, part.run, part.shape, part.box, fields]);
+      const entry = this.unpacked.get(part.id) ?? { bytes: 0, arrays: Promise.all(fields.map(unpack)) };
+      this.unpacked.delete(part.id);
+      this.unpacked.set(part.id, entry);
+      part.arrays = Object.fromEntries(await entry.arrays);
+      entry.bytes = Object.values(part.arrays).reduce((sum, array) => sum + array.byteLength, 0);
     };
     await Promise.all(parts.map(fillPart));
+    this.forgetOldest(new Set(parts.map(({ id }) => id)));
     return true;
+  }
+
+  forgetOldest(needed) {
+    let bytes = 0;
+    for (const [id, entry] of [...this.unpacked].reverse()) {
+      bytes += entry.bytes + 20e3; // a layer's buffers cost something however small it is
+      if (bytes > UNPACKED_BYTES && !needed.has(id)) this.unpacked.delete(id);
+    }
   }
 }

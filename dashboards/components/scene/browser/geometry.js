@@ -1,5 +1,7 @@
 // A layer's arrays as buffers and textures.
 
+import { filledCells } from "./clearance.js";
+
 /** Weighted by area. Light falls on both sides, so their sign does not matter. */
 function vertexNormals(p, triangles) {
   const normals = new Float32Array(p.length);
@@ -61,9 +63,9 @@ function markerGeometry(device, { arrays: { points } }) {
   return device.geometry(device.gl.POINTS, [[points, 3]], all.filter((i) => !Number.isNaN(points[3 * i])));
 }
 
-function volumeTexture(device, { scale, shape, arrays }) {
-  const texture = device.texture(scale ? device.gl.R8 : device.gl.RGBA8, shape, arrays.voxels);
-  return { texture, free: () => device.gl.deleteTexture(texture) };
+function volumeTexture(device, layer) {
+  const texture = device.texture(layer.scale ? device.gl.R8 : device.gl.RGBA8, layer.shape, layer.arrays.voxels);
+  return { texture, filled: filledCells(layer), free: () => device.gl.deleteTexture(texture) };
 }
 
 export function uploadLayer(device, layer) {

@@ -1,6 +1,7 @@
 // The volumes' opacity curve, as points to drag.
 
 import { clamp, htmlElement, svgElement } from "../../page_theme.js";
+import { patchChildren } from "../../radial_tree/browser/patch.js";
 import { paletteStops, scaleNumber } from "./colouring.js";
 
 const PLOT = { left: 10, top: 8, width: 200, height: 64 };
@@ -40,9 +41,7 @@ export class OpacityEditor {
         "aria-valuenow": Math.round(100 * curve[i][1]),
         keydown: (event) => this.press(event, i),
       }));
-    const focused = this.handles?.indexOf(this.plot.getRootNode().activeElement);
-    this.handles = handles;
-    this.plot.replaceChildren(
+    patchChildren(this.plot,
       svgElement("linearGradient", { id: "ramp", gradientUnits: "userSpaceOnUse", x1: PLOT.left, x2: right }, ...stops),
       svgElement("rect", { class: "ground", x: PLOT.left, y: PLOT.top, width: PLOT.width, height: PLOT.height }),
       svgElement("polygon", { points: [[PLOT.left, bottom], ...pixels, [right, bottom]].join(" "), fill: "url(#ramp)" }),
@@ -52,7 +51,6 @@ export class OpacityEditor {
       svgElement("text", { x: right, y: 98, "text-anchor": "end" }, scaleNumber(scale, 1)),
       ...handles,
     );
-    handles[focused]?.focus();
   }
 
   pixelOf([share, opacity]) {

@@ -1,6 +1,7 @@
 // Draws one pane's layers, on a clear ground, in the passes that shaders.js describes.
 
 import { clamp, rgbOf, themed } from "../../page_theme.js";
+import { CELLS, clearance } from "./clearance.js";
 import { colourTable } from "./colouring.js";
 import { Device } from "./device.js";
 import { uploadLayer } from "./geometry.js";
@@ -8,6 +9,7 @@ import { uploadLayer } from "./geometry.js";
 const NO_CUT = [0, 0, 0, -1];
 // This many translucent meshes are a haze, which looks the same at a lower resolution.
 const HAZE = 12;
+const VEIL = 0.15; // the opacity below which like meshes are not told apart
 
 /** The plane whose positive side, between the slice and the eye, is cut away. */
 export function cutPlane(camera, slice) {
@@ -28,15 +30,27 @@ export function rayBounds(volumes, cut) {
   return { low, high };
 }
 
+/** One in `every` of the faint meshes of each colour, made denser to stand in for the rest. */
+function standIns(layers, every) {
+  const kinds = new Map();
+  for (const layer of layers) {
+    const kind = layer.kind === "mesh" && layer.opacity < VEIL ? `${layer.colour} ${layer.opacity}` : layer;
+    kinds.set(kind, [...(kinds.get(kind) ?? []), layer]);
+  }
+  return [...kinds.values()].flatMap((alike) => {
+    const drawn = alike.filter((_, i) => i % every === 0);
+    return drawn.map((layer) => ({ ...layer, opacity: 1 - (1 - layer.opacity) ** (alike.length / drawn.length) }));
+  });
+}
+
 export class Renderer {
   constructor() {
     this.device = new Device();
     this.uploaded = new Map();
   }
 
-  /** Frees the layers that are gone. */
-  keepOnly(layers) {
-    const ids = new Set(layers.map((layer) => layer.id));
+  /** Frees the layers that are not among `ids`. */
+  keepOnly(ids) {
     for (const [id, resource] of this.uploaded) {
       if (ids.has(id)) continue;
       resource.free();
@@ -70,7 +84,7 @@ export class Renderer {
     if (slice && flags.WITH_VOLUMES) this.drawSlice(volumes, slice, shared, dark);
     gl.disable(gl.DEPTH_TEST);
 
-    const [light, volumeDepths] = flags.WITH_VOLUMES ? this.castRays(volumes, { ...shared, depths }, curve, dark) : [];
+    const [light, volumeDepths] = flags.WITH_VOLUMES ? this.castRays(volumes, { ...shared, depths }, curve, dark, sharpness) : [];
 
     const [front, thickness, back] = flags.TRANSLUCENT ? this.sumSheets(translucent, flags, { ...shared, depths, volumeDepths }, theme, sharpness) : [];
 
@@ -94,19 +108,15 @@ export class Renderer {
   sumSheets(layers, flags, shared, theme, sharpness) {
     const { device } = this;
     const { gl } = device;
-    const meshes = layers.filter((layer) => layer.kind === "mesh");
-    const haze = meshes.length >= HAZE;
-    // In a rough frame, every few meshes of a haze stand in for the rest.
-    const every = haze ? clamp(Math.round(sharpness ** -2), 1, Math.floor(meshes.length / 6)) : 1;
-    const sample = meshes.filter((_, i) => i % every === 0).map((mesh) => ({ ...mesh, opacity: 1 - (1 - mesh.opacity) ** every }));
-    const resolution = shared.resolution.map((side) => Math.ceil(side / (haze ? 1.5 : 1)));
+    const haze = layers.filter((layer) => layer.kind === "mesh").length >= HAZE;
+    const resolution = shared.resolution.map((side) => Math.ceil(side / (haze ? 2 : 1)));
     const [four, one] = device.blendsFloats ? [gl.RGBA32F, gl.R32F] : [gl.RGBA16F, gl.R16F];
     const sums = [["front", four], ["thickness", one], ["back", four]].slice(0, flags.WITH_VOLUMES ? 3 : 2);
     const targets = sums.map(([name, format]) => device.target(name, format, resolution));
     device.drawInto(resolution, targets);
     gl.enable(gl.BLEND);
     gl.blendFunc(gl.ONE, gl.ONE);
-    for (const layer of [...sample, ...layers.filter(({ kind }) => kind !== "mesh")]) {
+    for (const layer of standIns(layers, Math.max(1, Math.round(sharpness ** -2)))) {
       this.drawShape(layer, flags, { ...shared, resolution }, theme);
     }
     gl.disable(gl.BLEND);
@@ -119,17 +129,19 @@ export class Renderer {
     this.device.gl.drawArrays(this.device.gl.TRIANGLE_STRIP, 0, 4);
   }
 
-  castRays(volumes, shared, curve, dark) {
+  castRays(volumes, shared, curve, dark, sharpness) {
     const { device } = this;
     const { gl } = device;
     const fineness = [0, 1, 2].map((i) => Math.max(...volumes.map(({ shape, box }) => (shape[i] - 1) / (box[i][1] - box[i][0]))));
+    const room = device.texture(gl.R8, [CELLS, CELLS, CELLS], clearance(volumes.map((volume) => this.resource(volume).filled)));
     // Volumes are smooth: half the resolution looks the same, and takes a quarter of the rays.
     const shape = shared.resolution.map((side) => Math.ceil(side / 2));
     const targets = ["light", "moments"].map((name) => device.target(name, device.blendsFloats ? gl.RGBA32F : gl.RGBA16F, shape));
     device.drawInto(shape, targets);
     const tables = this.tables(volumes, dark, curve);
-    this.useWithVolumes("rays", volumes, { ...shared, ...rayBounds(volumes, shared.cut), fineness, tables });
+    this.useWithVolumes("rays", volumes, { ...shared, ...rayBounds(volumes, shared.cut), fineness, tables, room, care: Math.min(1, 0.3 + sharpness) });
     gl.drawArrays(gl.TRIANGLES, 0, 3);
+    gl.deleteTexture(room);
     return targets;
   }
 

@@ -11,10 +11,11 @@ import { pickAt } from "./picking.js";
 import { Renderer } from "./renderer.js";
 import { Toolbar } from "./toolbar.js";
 
-// A frame takes the highest sharpness that should fit its time, judged by the frame before.
+// A frame takes the highest sharpness that should fit its time, judged by the frame before. It is
+// worth waiting up to `whole` for one that needs no second.
 const MOVING = { milliseconds: 50, sharpness: [0.35, 0.5, 0.7, 1, 1.5, 2] };
-const NEW = { milliseconds: 120, sharpness: [0.5, 0.7, 1, 1.5, 2] };
-const STILL = { milliseconds: 250, sharpness: [1, 1.5, 2] };
+const NEW = { milliseconds: 60, whole: 160, sharpness: [0.35, 0.5, 0.7, 1, 1.5, 2] };
+const STILL = { milliseconds: 150, sharpness: [1, 1.5, 2] };
 const SAVED = { milliseconds: Infinity, sharpness: [2] };
 
 class Scene {
@@ -50,10 +51,11 @@ class Scene {
     const description = JSON.parse(packet.scene);
     const whole = await this.store.fill([...description.layers, description.floor].filter(Boolean));
     if (this.latest !== packet) return;
-    if (!whole) return this.model.send_msg({ serial: packet.serial, missing: true });
+    if (!whole) return this.model.send_msg(["missing", packet.serial]);
     if (this.description && String(this.description.opacity) !== String(description.opacity)) delete this.changes.curve;
     Object.assign(this, { description, packet });
-    this.canvas.setAttribute("aria-label", `3D view. ${description.title} Shift and arrows turn it, + and − zoom.`);
+    const words = [description.title, ...description.legend.map(([text]) => text)].join(". ");
+    this.canvas.setAttribute("aria-label", `3D view. ${words}. Shift and arrows turn it, + and − zoom.`);
     this.request(NEW);
   }
 
@@ -119,7 +121,7 @@ class Scene {
     const hit = this.hitAt(place);
     if (!hit) return;
     const pick = [this.description.layers.indexOf(hit.layer), hit.vertex, hit.point, this.paneAt(place).index];
-    this.model.send_msg({ serial: this.packet.serial, pick });
+    this.model.send_msg(["pick", this.packet.serial, ...pick]);
   }
 
   save() {
@@ -166,8 +168,8 @@ class Scene {
     }, 300);
   }
 
-  sharpnessFor({ milliseconds, sharpness }) {
-    return sharpness.findLast((each) => this.frameCost * each ** 2 <= milliseconds) ?? sharpness[0];
+  sharpnessFor({ milliseconds, whole = milliseconds, sharpness }) {
+    return sharpness.findLast((each) => this.frameCost * each ** 2 <= (each === 1 ? whole : milliseconds)) ?? sharpness[0];
   }
 
   paint(canvas, density, quality) {
@@ -181,14 +183,17 @@ class Scene {
     context.fillRect(0, 0, width, height);
     // On the page, the card round the scene holds the titles.
     const top = quality === SAVED ? drawTitles(context, description, theme, width) : 4;
-    const room = height - top - drawLegend(context, description, theme, width, height);
+    // The legend keeps the most room that it has had, so that the box holds still between nodes.
+    if (this.legend?.of !== description.title + width) this.legend = { of: description.title + width, height: 0 };
+    this.legend.height = Math.max(this.legend.height, drawLegend(context, description, theme, width, height));
+    const room = height - top - this.legend.height;
     this.panes = paneFrames(description.panes.length, top, width, room).map((frame, index) => ({ ...frame, index }));
 
     if (!this.renderer || this.renderer.device.gl.isContextLost()) {
       this.renderer = new Renderer();
       this.renderer.device.canvas.addEventListener("webglcontextlost", () => this.request(STILL));
     }
-    this.renderer.keepOnly(description.layers);
+    this.renderer.keepOnly(this.store.unpacked);
     const sharpness = (this.sharpness = this.sharpnessFor(quality));
     const began = performance.now();
     for (const pane of this.panes) this.paintPane(context, pane, theme, { ...pose, theme, sharpness });

@@ -3,6 +3,7 @@
 // a layer before the volumes and one behind; the last pass stacks all four.
 
 import { EYE_DISTANCE } from "./camera.js";
+import { CELLS } from "./clearance.js";
 
 const PRELUDE = `#version 300 es
 precision highp float;
@@ -73,19 +74,23 @@ function volumeSamplers(volumes) {
 uniform sampler3D voxels${i};
 uniform vec3 stride${i}, offset${i}, half${i};
 float level${i}(vec3 at) { return textureLod(voxels${i}, at, 0.0).${kind === "S" ? "r" : "a"}; }
-vec4 sample${i}(vec3 at) {
+vec4 sample${i}(vec3 at, out float level) {
+  level = 0.0;
   if (any(greaterThan(abs(at - 0.5), 0.5001 - half${i}))) return vec4(0.0);
   ${kind === "S"
-    ? `vec4 entry = textureLod(tables, tableEntry(level${i}(at), ${((i + 0.5) / volumes.length).toFixed(5)}), 0.0);
+    ? `level = level${i}(at);
+  if (level == 0.0) return vec4(0.0);
+  vec4 entry = textureLod(tables, tableEntry(level, ${((i + 0.5) / volumes.length).toFixed(5)}), 0.0);
   return vec4(entry.rgb, entry.a * entry.a);`
     : `vec4 voxel = textureLod(voxels${i}, at, 0.0);
+  level = voxel.a;
   return vec4(voxel.rgb / max(voxel.a, 0.004), voxel.a);`}
 }`;
   return `uniform sampler2D tables;${[...volumes].map(declare).join("")}`;
 }
 
 function forEachVolume(volumes, body) {
-  return [...volumes].map((_, i) => `{ vec3 at = point * stride${i} + offset${i}; ${body(i)} }`).join("\n");
+  return [...volumes].map((_, i) => `{ vec3 at = point * stride${i} + offset${i}; float level; vec4 found = sample${i}(at, level); ${body(i)} }`).join("\n");
 }
 
 const PROGRAMS = {
@@ -175,7 +180,7 @@ in vec3 point;
 out vec4 fragment;
 void main() {
   vec4 sum = vec4(0.0);
-  ${forEachVolume(volumes, (i) => `vec4 found = sample${i}(at); if (found.a > 0.0) sum += vec4(found.rgb, 1.0) * level${i}(at);`)}
+  ${forEachVolume(volumes, () => "if (found.a > 0.0) sum += vec4(found.rgb, 1.0) * level;")}
   if (sum.a < 0.012) discard;
   fragment = vec4(sum.rgb / sum.a, 1.0);
 }`,
@@ -185,7 +190,9 @@ void main() {
     WHOLE_PANE,
     `${volumeSamplers(volumes)}
 uniform sampler2D depths;
+uniform sampler3D room;
 uniform vec3 low, high, fineness;
+uniform float care; // steps a voxel
 in vec2 place;
 layout(location = 0) out vec4 light;
 layout(location = 1) out vec4 moments;
@@ -198,7 +205,7 @@ void main() {
   vec3 a = (low - origin) / direction, b = (high - origin) / direction, near = min(a, b), far = max(a, b);
   float enter = max(near.x, max(near.y, near.z));
   float leave = min(min(far.x, min(far.y, far.z)), behindTarget(textureLod(depths, place, 0.0).r));
-  float count = clamp(ceil((leave - enter) * max(length(direction * fineness), 70.0)), 1.0, 400.0);
+  float count = clamp(ceil(care * (leave - enter) * max(length(direction * fineness), 70.0)), 1.0, 400.0);
   float stride = (leave - enter) / count;
   float jitter = 0.3 + 0.4 * fract(52.9829189 * fract(dot(gl_FragCoord.xy, vec2(0.06711056, 0.00583715))));
   vec4 sum = vec4(0.0);
@@ -206,12 +213,18 @@ void main() {
   for (float i = jitter; leave > enter && i < count && sum.a < 0.98; i++) {
     float t = enter + i * stride;
     vec3 point = origin + t * direction;
+    vec3 cell = floor(clamp(point, 0.0, 0.9999) * ${CELLS}.0);
+    float clear = round(255.0 * texelFetch(room, ivec3(cell), 0).r);
+    if (clear > 0.0) {
+      vec3 exits = ((cell + 0.5 + sign(direction) * (clear - 0.5)) / ${CELLS}.0 - point) / direction;
+      i += floor(max(min(exits.x, min(exits.y, exits.z)), 0.0) / stride);
+      continue;
+    }
     vec4 here = vec4(0.0);
     ${forEachVolume(volumes, (i) => `
-      vec4 found = sample${i}(at);
       if (found.a > 0.0005) {
         vec3 d = 2.0 * half${i}, rgb = found.rgb;
-        vec3 slope = vec3(level${i}(at + vec3(d.x, 0, 0)), level${i}(at + vec3(0, d.y, 0)), level${i}(at + vec3(0, 0, d.z))) - level${i}(at);
+        vec3 slope = vec3(level${i}(at + vec3(d.x, 0, 0)), level${i}(at + vec3(0, d.y, 0)), level${i}(at + vec3(0, 0, d.z))) - level;
         vec3 normal = rotation * (slope / d * stride${i} / size);
         float steep = length(normal) + 1e-6;
         rgb = mix(0.9 * rgb, lit(rgb, normal / steep), 0.8 * steep / (steep + 2.0));

@@ -44,5 +44,5 @@ def gallery_picture(state: State) -> GalleryPicture | None:
         frame.outline,
         colours.amounts(shared.dark),
         state.enlarged,
-        Caption("Likelihood of each chosen range", "click one to enlarge it"),
+        Caption("Likelihood of each chosen range", hint="Click one to enlarge it"),
     )

@@ -62,7 +62,7 @@ class ParallelPicture:
 
 
 def parallel_picture(state: State) -> Iterator[ParallelPicture | None]:
-    """The spokes come first, as datashader compiles for some seconds on its first use."""
+    """The spokes come first, as datashader takes a second to import."""
     choice = state.choice
     if not choice.groups:
         yield None

@@ -1,6 +1,7 @@
 // Spokes, ribbons and the brush, over the server's images of the places' loops.
 
 import { clamp, htmlElement, svgElement } from "../../../components/page_theme.js";
+import { patchChildren } from "../../../components/radial_tree/browser/patch.js";
 import { polar } from "../../../components/radial_tree/browser/polar.js";
 
 const GRIP = 7; // pixels within which an end of the brush is taken hold of
@@ -57,9 +58,8 @@ class Star {
         svgElement("path", { d: band, fill: colour, class: "band" }),
         svgElement("path", { d: mean, class: "halo" }),
         svgElement("path", { d: mean, stroke: colour, class: "mean" }));
-    const focused = this.svg.getRootNode().activeElement?.dataset?.end;
     this.svg.setAttribute("viewBox", [-width / 2, -height / 2, width, height].join(" "));
-    this.svg.replaceChildren(
+    patchChildren(this.svg,
       ...[0, 0.5, 1].map((share) => svgElement("circle", { r: this.radiusOf(share), class: "guide" })),
       ...image(this.brush.every(isWhole) ? "" : everything, "everything"),
       ...image(brushed, "brushed"),
@@ -67,7 +67,6 @@ class Star {
       ...[0, 0.5, 1].map((share) => svgElement("text", { y: -this.radiusOf(share) + (share ? 0 : 8), class: "scale" }, percent(share))),
       ...spokes.flatMap((spoke, index) => this.spoke(spoke, index, width)),
     );
-    if (focused) this.svg.querySelector(`[data-end="${focused}"]`)?.focus({ preventScroll: true });
     this.clear.hidden = !this.model.served || this.brush.every(isWhole);
     this.hint.textContent = this.model.served ? "Drag along a spoke to brush" : "";
   }

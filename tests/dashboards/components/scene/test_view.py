@@ -34,7 +34,7 @@ def test_arrays_that_the_browser_was_told_to_forget_are_sent_again(view, monkeyp
 
 def test_a_browser_that_lacks_an_array_gets_all(view):
     sent_for(view, FIRST, SECOND)
-    view._receive({"serial": view.canvas.packet["serial"], "missing": True})
+    view.canvas._handle_msg(["missing", view.canvas.packet["serial"]])
     assert view.canvas.packet["blobs"] == view.picture.blobs
 
 
@@ -43,5 +43,5 @@ def test_every_pick_fires_unless_it_is_late_or_broken(view):
     view.param.watch(lambda event: picks.append(event.new.vertex), "picked")
     good = [0, 4, [0, 0, 0], 0]
     for serial, pick in [(1, good), (1, good), (0, good), (1, [7, *good[1:]]), (1, [0, 1, "a", 0])]:
-        view._receive({"serial": serial, "pick": pick})
+        view.canvas._handle_msg(["pick", serial, *pick])
     assert picks == [4, 4]

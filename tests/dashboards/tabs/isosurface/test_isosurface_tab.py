@@ -69,7 +69,8 @@ def test_it_follows_the_selection_and_can_set_it_beside_all_members(opened, bump
     selected, everyone = (mesh.vertices[:, 1].max() for mesh in meshes(tab))
     assert (selected, everyone) == pytest.approx((15 * 2.05, 15 * 2.35), abs=1.5)
     tab.change(selected=("3",))
-    assert "1 member (3) · from similar patches" in tab.cards["scene"].picture.subtitle
+    assert tab.cards["scene"].picture.title.endswith(", member 3")
+    assert "1 member · from similar patches" in tab.cards["scene"].picture.subtitle
 
 
 def test_a_region_across_the_date_line_gives_one_whole_surface(opened, bump):

@@ -9,7 +9,7 @@ from dashboards.components.scene.picture import Mesh, Volume
 from dashboards.state import Scenarios, SharedState, Unusable
 from dashboards.state.links import tab_from_query, tab_to_query
 from dashboards.tabs.surfaces import space
-from dashboards.tabs.surfaces.groups import as_scenarios
+from dashboards.tabs.surfaces.clusters import as_scenarios
 from dashboards.tabs.surfaces.state import State
 from dashboards.tabs.surfaces.tab import View
 from data_catalog import open_ensemble
@@ -74,7 +74,7 @@ def balls():
 
 
 def test_hovering_previews_a_node_alone_and_its_density_lies_on_its_surfaces(balls):
-    tab = opened(balls, groups=1)
+    tab = opened(balls, clusters=1)
     assert drawn_members(tab) == set(range(8))
     gesture(tab, "hovered", node_of(tab, [0, 1, 2, 3]))
     (volume,) = layers(tab, "scene", Volume)
@@ -84,7 +84,7 @@ def test_hovering_previews_a_node_alone_and_its_density_lies_on_its_surfaces(bal
 
 
 def test_clicked_nodes_keep_colours_of_their_own_survive_a_link_and_become_scenarios(balls):
-    tab = opened(balls, groups=1)
+    tab = opened(balls, clusters=1)
     for members in ([4, 5, 6, 7], [1, 3]):
         gesture(tab, "clicked", node_of(tab, members))
     assert len({volume.scale.palette for volume in layers(tab, "scene", Volume)}) == 2
@@ -101,14 +101,14 @@ def test_a_picture_from_the_disk_cache_is_the_same(balls):
 
 
 def test_kept_nodes_are_let_go_when_the_tree_changes(balls):
-    tab = opened(balls, groups=1)
+    tab = opened(balls, clusters=1)
     gesture(tab, "clicked", node_of(tab, [1, 3]))
     tab.shared.members_off = ("0",)
     assert drawn_members(changed(tab)) == set(range(1, 8))
 
 
 def test_a_box_decides_what_the_tree_compares(balls):
-    tab = opened(balls, groups=2)
+    tab = opened(balls, clusters=2)
     assert groups(tab) == {frozenset({0, 1, 2, 3}), frozenset({4, 5, 6, 7})}
     assert groups(changed(tab, west=5.0)) == {frozenset({0, 2, 4, 6}), frozenset({1, 3, 5, 7})}
 
@@ -121,7 +121,7 @@ def test_smoothing_along_one_axis_widens_the_density_along_it_alone(balls):
             [np.cov(a, aweights=w, ddof=0) for a, w in zip((volume.y, volume.x), sums, strict=True)]
         )
 
-    tab = opened(balls, groups=1, bandwidth=0.15)
+    tab = opened(balls, clusters=1, smoothing=0.15)
     before = variances(tab)
     assert variances(changed(tab, stretch_y=2)) - before == pytest.approx([0.0675, 0], abs=0.005)
 
@@ -178,13 +178,13 @@ def test_contours_round_the_globe_have_no_seam_and_a_region_may_cross_it():
     values = latitude[:, None] + shifts[:, None] + 0.5
     coords = {"latitude": latitude, "longitude": longitude}
     dataset = xr.Dataset({"h": (("member", "latitude", "longitude"), values)}, coords)
-    tab = opened(open_ensemble(dataset), isovalue=0.0, groups=1, bandwidth=1.0)
+    tab = opened(open_ensemble(dataset), isovalue=0.0, clusters=1, smoothing=1.0)
     (shading,) = layers(tab, "map", Shading)
     crest = np.nanmax(shading.values, axis=0)
     assert shading.grid.wraps
     assert crest[len(crest) // 4] == pytest.approx(100, abs=1)
     assert crest[0] == pytest.approx(crest[[1, -1]].mean(), rel=0.02)
-    assert groups(changed(tab, groups=2)) == {frozenset({0, 2}), frozenset({1, 3})}
+    assert groups(changed(tab, clusters=2)) == {frozenset({0, 2}), frozenset({1, 3})}
     tab.shared.region = Box(150, -150, -30, 30)
     assert groups(tab) == {frozenset({0, 1}), frozenset({2, 3})}
     assert isinstance(changed(tab, feature="stream").cards["scene"].error, Unusable)
