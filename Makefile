@@ -14,7 +14,7 @@ test: .venv/.test
 	$(PYTEST)
 
 quick: .venv/.test
-	$(PYTEST) -m "not slow"
+	$(PYTEST) -m "not slow" --ignore tests/browser
 
 lint: .venv/.lint
 	$(BIN)/ruff check .

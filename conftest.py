@@ -1,5 +1,6 @@
 """Fixtures for all tests and for the examples in docstrings."""
 
+import gc
 import os
 from pathlib import Path
 
@@ -13,6 +14,17 @@ from hypothesis import settings
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_collection():
+    """Collection imports libraries for good, so searching them for garbage only costs time."""
+    gc.disable()
+    try:
+        return (yield)
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 @pytest.fixture(autouse=True, scope="session")

@@ -19,6 +19,7 @@ def cloud(seed, members=50):
 
 @pytest.mark.parametrize("by_contour", [True, False])
 @pytest.mark.parametrize("hours", [84, 168])
+@pytest.mark.slow
 def test_planted_scenarios_are_recovered_and_called_distinct(heights, truth, hours, by_contour):
     found = find_scenarios(heights(hours), truth.isovalue if by_contour else None)
     assert adjusted_rand_score(truth.groups, found.labels) >= 0.9
@@ -32,10 +33,12 @@ def test_there_are_no_scenarios_before_the_paths_part(heights, truth):
 
 @pytest.mark.parametrize("isovalue", [0, None])
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.slow
 def test_unstructured_ensemble_has_no_scenarios(seed, isovalue):
     assert find_scenarios(unstructured(seed), isovalue).verdict == "none"
 
 
+@pytest.mark.slow
 def test_trough_and_cut_off_low_are_different_scenarios(ecmwf):
     found = find_scenarios(ecmwf, 5800)
     cut_off = np.array([ndimage.label(member <= 5800)[1] > 1 for member in ecmwf.to_numpy()])
@@ -81,6 +84,7 @@ def test_window_tells_apart_what_no_single_time_does():
     assert labels[4] == -1
 
 
+@pytest.mark.slow
 def test_planted_scenarios_hold_when_the_box_shifts_and_noise_does_not(heights, truth):
     def kept(field, isovalue, box):
         labels = find_scenarios(field, isovalue, 3, box=box).labels

@@ -44,6 +44,7 @@ def test_an_even_split_of_the_members_is_not_decided_by_rounding():
     assert not classify_points(field, 0.0, "vertex").any()
 
 
+@pytest.mark.slow
 def test_edges_lead_to_a_minimum_of_the_energy():
     field = DensityField(noisy_blobs(0)[1], Model())
     p = plain_probability(field, 0.0).reshape(field.shape)

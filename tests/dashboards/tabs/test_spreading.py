@@ -41,6 +41,7 @@ def test_the_map_opens_on_extreme_points_with_every_members_contour(ecmwf):
     assert "one time" in str(ecmwf.cards["evolution"].error)
 
 
+@pytest.mark.slow
 def test_a_click_on_the_curve_adds_an_isovalue_and_another_removes_it(ecmwf):
     before = list(isovalues.drawn(ecmwf.state))
     tap(ecmwf, "curve", 575.03, 10)
@@ -49,6 +50,7 @@ def test_a_click_on_the_curve_adds_an_isovalue_and_another_removes_it(ecmwf):
     assert list(isovalues.drawn(ecmwf.state)) == before
 
 
+@pytest.mark.slow
 def test_a_suggested_region_is_taken_then_shifted_and_extended_by_whole_cells(ecmwf):
     box = results.suggestions(ecmwf.state)[1]
     width, height = ecmwf.shared.field.grid.cell
@@ -61,6 +63,7 @@ def test_a_suggested_region_is_taken_then_shifted_and_extended_by_whole_cells(ec
     )
 
 
+@pytest.mark.slow
 def test_only_analysis_makes_the_isovalues_the_regions_own(ecmwf):
     whole = isovalues.drawn(ecmwf.state)
     ecmwf.shared.region = Box(-30, -10, 55, 64)
@@ -91,6 +94,7 @@ NOISE = np.random.default_rng(0).normal(size=(4, 9, 9))
         (np.nan * NOISE, "no values", False),
     ],
 )
+@pytest.mark.slow
 def test_a_field_with_no_curve_says_why(values, cause, has_map):
     tab = tab_of(fields(values))
     assert all(cause in str(tab.cards[name].error) for name in ("curve", "region", "shift"))
@@ -98,6 +102,7 @@ def test_a_field_with_no_curve_says_why(values, cause, has_map):
     assert cause in (card.picture.note if has_map else str(card.error))
 
 
+@pytest.mark.slow
 def test_a_member_that_is_stored_as_missing_values_is_named_on_the_map():
     holed = NOISE.copy()
     holed[2] = np.nan
@@ -105,6 +110,7 @@ def test_a_member_that_is_stored_as_missing_values_is_named_on_the_map():
     assert "left out: 1 member (2)" in note
 
 
+@pytest.mark.slow
 def test_rain_that_starts_at_nothing_still_has_an_evolution():
     tab = tab_of(fields(np.stack([0 * NOISE, NOISE.clip(0), 2 * NOISE.clip(0)], axis=1)))
     tab.shared.time = 0

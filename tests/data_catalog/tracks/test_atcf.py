@@ -24,6 +24,7 @@ def otis(shared_data):
     return open_tracks(shared_data / "tracks/aep182023.dat.gz")
 
 
+@pytest.mark.slow
 def test_otis_has_28_starts_of_gefs(otis):
     assert list(otis) == ["OTIS"]
     assert otis.models("OTIS") == ("GEFS",)

@@ -21,6 +21,7 @@ def test_named_storms_come_first_among_44(september):
     assert list(september)[:4] == ["JOVA", "LEE", "YUN-YEUNG", "70W"]
 
 
+@pytest.mark.slow
 def test_lee_has_its_right_values(september):
     lee = september["LEE"]
     assert list(lee.member) == [51, *range(1, 51)]

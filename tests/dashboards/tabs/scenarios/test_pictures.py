@@ -78,6 +78,7 @@ def spoiled(forecast, how):
 @pytest.mark.parametrize(
     "how", ["no contour", "masked land", "missing", "identical", "flat", "two", "plane"]
 )
+@pytest.mark.slow
 def test_awkward_ensembles_fill_every_card_without_nan(open_tab, forecast, how):
     state = open_tab(spoiled(forecast, how)).state
     pictures = [draw(state) for draw in (scenario_map, plume_picture, stability_picture)]
