@@ -118,7 +118,8 @@ def _split(line: str, separator: str) -> list[str]:
 
 def tidy(cell: str) -> str:
     """A cell without the padding and quoting that spreadsheets add to keep it text."""
-    cell = " ".join(cell.split())
+    # Composed, so that a name with an accent is one name however it was typed.
+    cell = unicodedata.normalize("NFC", " ".join(cell.split()))
     if cell.startswith('="') and cell.endswith('"'):
         return cell[2:-1]
     return cell.strip("'").strip()

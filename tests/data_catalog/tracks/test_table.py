@@ -36,6 +36,7 @@ def assert_is_zoe(storm):
 
 SPELLINGS = {
     "plain": PLAIN,
+    "one accent typed apart": PLAIN.replace("ë", "e\u0308", 1),
     "decimal comma": PLAIN.replace(",", ";").replace(".", ","),
     "tabs": PLAIN.replace(",", "\t"),
     "padded": PLAIN.replace(",", " , "),
