@@ -278,8 +278,9 @@ def to_projection(text: str) -> Any:
 
 def unit_vectors(longitude: ArrayLike, latitude: ArrayLike) -> Floats:
     """Places on the globe as points on the unit sphere, along a new last axis."""
-    east, north = np.broadcast_arrays(np.radians(longitude), np.radians(latitude))
-    return np.stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)], -1)
+    east, north = np.radians(longitude), np.radians(latitude)
+    out = np.cos(north)
+    return np.stack(np.broadcast_arrays(out * np.cos(east), out * np.sin(east), np.sin(north)), -1)
 
 
 def _gradient(values: Floats, axis: int) -> Floats:

@@ -27,7 +27,7 @@ from ._scenarios import (
     shifted_likenesses,
 )
 from ._telling import telling_isovalue
-from ._tracing import contour_places
+from ._tracing import contour_places, rings_above, spaghetti
 from ._variability import ContourVariability, contour_variability
 
 __all__ = [
@@ -57,8 +57,10 @@ __all__ = [
     "medoid",
     "over_window",
     "percentiles",
+    "rings_above",
     "scenarios_of",
     "shifted_likenesses",
+    "spaghetti",
     "spread",
     "telling_isovalue",
 ]

@@ -1,34 +1,39 @@
-"""The CUDA launcher of the distance fields: a thread a point, which tries every segment."""
+"""The CUDA launcher of the distance fields: a thread a member and point, trying every segment."""
 
 from __future__ import annotations
 
-import numpy as np
-from numba import cuda, float32
+from typing import Any
 
-from ._distance import Singles, offset_from, segment_at
+import numpy as np
+from numba import boolean, cuda, float32, int64
+
+from ._distance import length_of, offset_from, segment_at
+from ._tiles import Singles
 
 _THREADS = 128
 
 
 @cuda.jit
-def _nearest_squared(segments: Singles, points: Singles, nearest: Singles) -> None:
-    point = cuda.grid(1)
-    if point < len(nearest):
+def _nearest(segments: Any, starts: Any, points: Any, on_globe: bool, distances: Any) -> None:
+    point, member = cuda.grid(2)
+    if point < distances.shape[1]:
         x, y, z = points[0, point], points[1, point], points[2, point]
         least = np.float32(np.inf)
-        for n in range(segments.shape[1]):
+        for n in range(starts[member], starts[member + 1]):
             dx, dy, dz = offset_from(segment_at(segments, n), x, y, z)
             least = min(least, dx * dx + dy * dy + dz * dz)
-        nearest[point] = least
+        distances[member, point] = length_of(least, on_globe)
 
 
-SIGNATURES = {_nearest_squared: (float32[:, ::1], float32[:, ::1], float32[::1])}
+_TABLE = float32[:, ::1]
+SIGNATURES = {_nearest: (_TABLE, int64[::1], _TABLE, boolean, _TABLE)}
 
 
-def nearest_squared(segments: Singles, points: Singles) -> Singles:
-    """The squared distance from each point (3, point) to the nearest segment."""
-    count = points.shape[1]
-    nearest = cuda.device_array(count, dtype=np.float32)
-    launch = _nearest_squared[-(-count // _THREADS), _THREADS]
-    launch(cuda.to_device(segments), cuda.to_device(points), nearest)
-    return nearest.copy_to_host()
+def nearest(segments: list[Singles], points: Singles, on_globe: bool, distances: Singles) -> None:
+    """Fills in the distances (member, point) from points (3, point) to each member's segments."""
+    starts = np.cumsum([0, *(own.shape[1] for own in segments)])
+    inputs = np.concatenate(segments, axis=1), starts, np.ascontiguousarray(points)
+    found = cuda.device_array(distances.shape, np.float32)
+    launch = _nearest[(-(-points.shape[1] // _THREADS), len(segments)), (_THREADS, 1)]
+    launch(*map(cuda.to_device, inputs), on_globe, found)
+    found.copy_to_host(distances)

@@ -9,6 +9,7 @@ also thin out between any two groups.
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import combinations
 
 import numpy as np
@@ -59,21 +60,17 @@ def groups(points: Points, count: int) -> Labels:
 
 def evidence_of_groups(points: Points) -> Evidence:
     """Test the points against one Gaussian cloud. One or two stray points are not a group."""
-    random = np.random.default_rng(0)
     points, stray_groups = _without_strays(points)
     if len(points) > _MOST_JUDGED:
-        points = random.choice(points, _MOST_JUDGED, replace=False)
+        points = np.random.default_rng(0).choice(points, _MOST_JUDGED, replace=False)
     if len(points) < FEWEST_TO_JUDGE or not points.shape[1]:
         return Evidence(1.0, 2, False)
     points = principal_components(points).scores
     if not points.shape[1]:
         return Evidence(1.0, 2, False)
 
-    # Given its covariance, a Gaussian sample is a uniformly random rotation among its members.
-    noise = random.standard_normal((_CLOUDS, *points.shape))
-    rotations = np.linalg.qr(noise - noise.mean(axis=1, keepdims=True)).Q
-    clouds = rotations * np.linalg.norm(points, axis=0)
-    tightness = np.array([_tightness(cloud) for cloud in (points, *clouds)])
+    clouds = _rotations(len(points))[..., : points.shape[1]] * np.linalg.norm(points, axis=0)
+    tightness = _tightness(np.concatenate([points[None], clouds]))
     excess = (tightness - tightness.mean(axis=0)) / np.maximum(tightness.std(axis=0), 1e-12)
     best = excess.max(axis=1)
 
@@ -118,10 +115,11 @@ def _ward(points: Points) -> NDArray[np.float64]:
     return hierarchy.ward(pdist(points if points.shape[1] else np.zeros((len(points), 1))))
 
 
-def _part_sizes(tree: NDArray[np.float64], merges: int) -> NDArray[np.float64]:
-    """The size of the smaller part of each of the last merges, the very last first."""
-    sizes = np.concatenate([np.ones(len(tree) + 1), tree[:, 3]])
-    return sizes[tree[::-1][:merges, :2].astype(int)].min(axis=1)
+@lru_cache(2)
+def _rotations(count: int) -> NDArray[np.float64]:
+    """Given its covariance, a Gaussian sample is a uniformly random rotation among its members."""
+    noise = np.random.default_rng(0).standard_normal((_CLOUDS, count, count - 1))
+    return np.linalg.qr(noise - noise.mean(axis=1, keepdims=True)).Q
 
 
 def _without_strays(points: Points) -> tuple[Points, int]:
@@ -129,19 +127,48 @@ def _without_strays(points: Points) -> tuple[Points, int]:
     removals = 0
     while len(points) > FEWEST_TO_JUDGE:
         tree = _ward(points)
-        if not tree[-1, 2] or _part_sizes(tree, 1)[0] >= _SMALLEST_GROUP:
+        larger = cluster_labels(tree, 2) == 0
+        if not tree[-1, 2] or np.count_nonzero(~larger) >= _SMALLEST_GROUP:
             break
-        points = points[cluster_labels(tree, 2) == 0]
+        points = points[larger]
         removals += 1
     return points, removals
 
 
-def _tightness(points: Points) -> NDArray[np.float64]:
+def _tightness(clouds: Points) -> NDArray[np.float64]:
     """log(variance / variance within k groups) for k = 2, 3, ..., with no credit for strays."""
-    tree = _ward(points)
-    gains = tree[::-1, 2] ** 2
-    total = gains.sum()
-    gains = gains[: min(MOST_SCENARIOS, len(points) // _SMALLEST_GROUP) - 1]
-    of_strays = np.cumsum(gains * (_part_sizes(tree, len(gains)) < _SMALLEST_GROUP))
+    gains, smaller = _ward_merges(clouds)
+    total = gains.sum(axis=1, keepdims=True)
+    last = slice(-1, -min(MOST_SCENARIOS, clouds.shape[1] // _SMALLEST_GROUP), -1)
+    of_strays = np.cumsum(gains[:, last] * (smaller[:, last] < _SMALLEST_GROUP), axis=1)
     floor = 1e-9 * total
-    return np.log((total - of_strays + floor) / (total - np.cumsum(gains) + floor))
+    return np.log((total - of_strays + floor) / (total - np.cumsum(gains[:, last], axis=1) + floor))
+
+
+def _ward_merges(clouds: Points) -> tuple[Points, Points]:
+    """Each merge's squared height and smaller part (cloud, merge), for all clouds at once.
+
+    This is the recurrence of Lance and Williams. SciPy takes ten times as long, cloud by cloud.
+    """
+    count, each = clouds.shape[1], np.arange(len(clouds))
+    costs = -2 * clouds @ clouds.swapaxes(1, 2)
+    squares = np.vecdot(clouds, clouds)
+    costs += squares[:, None]
+    costs += squares[..., None]
+    costs[:, range(count), range(count)] = np.inf
+    sizes = np.ones(clouds.shape[:2])
+    gains, smaller = np.empty((2, len(clouds), count - 1))
+    for merge in range(count - 1):
+        # The groups that are left stand first: the last takes the place of one that has gone.
+        last = count - 1 - merge
+        kept, gone = np.sort(np.divmod(costs[:, :last].reshape(len(each), -1).argmin(1), count), 0)
+        gain, one, other = costs[each, kept, gone, None], sizes[each, kept], sizes[each, gone]
+        gains[:, merge], smaller[:, merge] = gain[:, 0].clip(0), np.minimum(one, other)
+        joined = (sizes + one[:, None]) * costs[each, kept] - sizes * gain
+        joined += (sizes + other[:, None]) * costs[each, gone]
+        costs[each, kept] = costs[each, :, kept] = joined / (sizes + (one + other)[:, None])
+        costs[each, gone] = costs[each, :, gone] = costs[:, last].copy()
+        costs[each, gone, gone] = costs[..., last] = np.inf
+        sizes[each, kept] += other
+        sizes[each, gone] = sizes[:, last]
+    return gains, smaller

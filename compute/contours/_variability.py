@@ -129,4 +129,6 @@ def _stretched(fields: Singles, known: NDArray[np.intp], axis: int) -> Singles:
     position = np.interp(np.arange(known[-1] + 1), known, np.arange(len(known)))
     before, after = (fields.take(f(position).astype(np.intp), axis) for f in (np.floor, np.ceil))
     share = (position % 1).astype(np.float32).reshape(-1, *[1] * (fields.ndim - 1 - axis))
-    return before + share * (after - before)
+    after -= before
+    after *= share
+    return np.add(before, after, out=after)

@@ -1,11 +1,13 @@
 import numpy as np
 import pytest
 from scipy import ndimage
+from scipy.cluster.hierarchy import ward
 from sklearn.metrics import adjusted_rand_score
 
 from benchmarks.contour_fields import unstructured
 from compute import contours
 from compute.contours import find_scenarios, likeness
+from compute.contours._grouping import _ward_merges
 from compute.grid import Box, Grid
 
 
@@ -141,3 +143,12 @@ def test_a_stray_does_not_take_the_place_of_a_scenario():
 def test_scenarios_keep_their_numbers_when_the_largest_is_split():
     points = np.concatenate([np.linspace(0, 1, 16), 20 + np.linspace(0, 0.1, 12)])[:, None]
     assert set(find_scenarios(as_field(points), count=3).labels[16:]) == {1}
+
+
+def test_ward_s_merges_of_many_clouds_at_once_are_scipy_s():
+    clouds = np.stack([cloud(seed, members=17) for seed in range(5)])
+    for points, gains, smaller in zip(clouds, *_ward_merges(clouds), strict=True):
+        tree = ward(points)
+        np.testing.assert_allclose(gains, tree[:, 2] ** 2)
+        sizes = np.r_[np.ones(17), tree[:, 3]]
+        np.testing.assert_array_equal(smaller, sizes[tree[:, :2].astype(int)].min(axis=1))
