@@ -1,5 +1,6 @@
 """Fixtures for all tests and for the examples in docstrings."""
 
+import asyncio
 import gc
 import os
 from pathlib import Path
@@ -37,6 +38,17 @@ def _own_cache(tmp_path_factory):
 @pytest.fixture(autouse=True, scope="session")
 def _names_for_examples(doctest_namespace):
     doctest_namespace["np"] = np
+
+
+@pytest.fixture(autouse=True)
+def _no_loop_of_another_test(request):
+    """Once a browser test has run, Playwright's event loop counts as running in this thread."""
+    running = asyncio._get_running_loop()
+    if "browser" not in request.fixturenames:
+        asyncio._set_running_loop(None)
+    yield
+    if running:
+        asyncio._set_running_loop(running)
 
 
 @pytest.fixture(scope="session")

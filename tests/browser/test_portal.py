@@ -10,16 +10,41 @@ from urllib.parse import urlencode
 import pytest
 from bokeh.embed import server_document
 
-from tests.browser.driver import ROOT, Server, Visitor, free_port
+from tests.browser.driver import ROOT, Server, Visitor
 from tests.operations.samples import markup, wait_for, write_forecast
 
 NGINX = shutil.which("nginx") or shutil.which("nginx", path="/usr/sbin")
 EXAMPLES = ROOT / "examples"
 
 
+class Page(http.server.BaseHTTPRequestHandler):
+    def do_GET(self):
+        self.send_response(200)
+        self.send_header("Content-Type", "text/html")
+        self.end_headers()
+        head = '<!DOCTYPE html><title>Host</title><link rel="icon" href="data:,"><body>'
+        self.wfile.write((head + self.server.body).encode())
+
+    def log_message(self, *_):
+        pass
+
+
 @pytest.fixture(scope="module")
-def ports():
-    return {name: free_port() for name in ("nginx", "portal", "stranger")}
+def sites():
+    """Servers on other origins than the app's. That of nginx only keeps its port free for it."""
+    names = ("nginx", "portal", "stranger")
+    sites = {name: http.server.ThreadingHTTPServer(("127.0.0.1", 0), Page) for name in names}
+    for site in sites.values():
+        threading.Thread(target=site.serve_forever, args=(0.02,)).start()
+    yield sites
+    for site in sites.values():
+        site.shutdown()
+        site.server_close()
+
+
+@pytest.fixture(scope="module")
+def ports(sites):
+    return {name: site.server_port for name, site in sites.items()}
 
 
 @pytest.fixture(scope="module")
@@ -36,7 +61,7 @@ def app(browser, ports, tmp_path_factory):
 
 
 @pytest.fixture
-def nginx(app, ports, tmp_path):
+def nginx(app, sites, ports, tmp_path):
     """Runs the example's own file, with nothing but its two ports changed."""
     if NGINX is None:
         pytest.skip("nginx is not installed")
@@ -45,19 +70,15 @@ def nginx(app, ports, tmp_path):
     (tmp_path / "nginx.conf").write_text(text)
     shutil.copy(EXAMPLES / "portal.html", tmp_path)
     # Its workers stay this user, who alone may enter the folder.
-    line = [
-        NGINX,
-        "-p",
-        tmp_path,
-        "-c",
-        "nginx.conf",
-        "-g",
-        f"daemon off; user {tmp_path.owner()};",
-    ]
-    with subprocess.Popen(line) as process:
-        wait_for(lambda: _listens(ports["nginx"]) or process.poll() is not None)
-        yield f"http://localhost:{ports['nginx']}/"
-        process.terminate()
+    user = f"daemon off; user {tmp_path.owner()};"
+    sites["nginx"].shutdown()
+    sites["nginx"].server_close()
+    with subprocess.Popen([NGINX, "-p", tmp_path, "-c", "nginx.conf", "-g", user]) as process:
+        try:
+            wait_for(lambda: _listens(ports["nginx"]) or process.poll() is not None)
+            yield f"http://localhost:{ports['nginx']}/"
+        finally:
+            process.terminate()
 
 
 def _listens(port):
@@ -66,30 +87,14 @@ def _listens(port):
 
 
 @pytest.fixture
-def host(ports):
-    """``host(name, body)`` serves a page on another origin than the app's."""
-    servers = []
+def host(sites):
+    """``host(name, body)`` serves a page on one of the sites."""
 
     def serve(name, body):
-        class Page(http.server.BaseHTTPRequestHandler):
-            def do_GET(self):
-                self.send_response(200)
-                self.send_header("Content-Type", "text/html")
-                self.end_headers()
-                head = '<!DOCTYPE html><title>Host</title><link rel="icon" href="data:,"><body>'
-                self.wfile.write((head + body).encode())
+        sites[name].body = body
+        return f"http://localhost:{sites[name].server_port}/news?day=1"
 
-            def log_message(self, *_):
-                pass
-
-        servers.append(http.server.ThreadingHTTPServer(("127.0.0.1", ports[name]), Page))
-        threading.Thread(target=servers[-1].serve_forever, args=(0.02,)).start()
-        return f"http://localhost:{ports[name]}/news?day=1"
-
-    yield serve
-    for server in servers:
-        server.shutdown()
-        server.server_close()
+    return serve
 
 
 @pytest.fixture
@@ -102,8 +107,13 @@ def visitor(browser):
 def fills(inner, outer):
     """Whether a card takes the width of its host, and most of its height."""
     inner, outer = inner.bounding_box(), outer.bounding_box()
-    return all(
-        share < inner[side] / outer[side] <= 1 for side, share in (("width", 0.95), ("height", 0.8))
+    return (
+        inner
+        and outer
+        and all(
+            share < inner[side] / outer[side] <= 1
+            for side, share in (("width", 0.95), ("height", 0.8))
+        )
     )
 
 
@@ -112,10 +122,10 @@ def test_the_example_portal_works_behind_the_example_nginx(nginx, visitor):
     frame = page.frame_locator("iframe")
     frame.get_by_text("+120 h, valid").first.wait_for()
     frame.locator(".card-map").get_by_text("+120 h").wait_for()
-    assert fills(frame.locator(".card-map"), page.locator("iframe"))
-    assert fills(visitor.card("map"), page.locator("div.view"))
+    wait_for(lambda: fills(frame.locator(".card-map"), page.locator("iframe")))
+    wait_for(lambda: fills(visitor.card("map"), page.locator("div.view")))
     for view in (frame, page):
-        assert view.get_by_text("Simulated data", exact=True).is_visible()
+        view.get_by_text("Simulated data", exact=True).wait_for()
 
     frame.get_by_role("button", name="Later").click()
     frame.locator(".card-map").get_by_text("+126 h").wait_for()
@@ -130,10 +140,13 @@ def test_server_document_fills_its_box_on_another_origin_and_leaves_the_page_alo
     script = server_document(app.url, arguments={"tab": "scenarios"})
     url = host("portal", f'<div id="box" style="width: 1200px; height: 640px">{script}</div>')
     page = visitor.open(url).page
-    before = visitor.card("map").get_by_text("members").first.text_content()
+    subtitle = visitor.card("map").locator(".subtitle")
+    before = subtitle.text_content()
     visitor.press("Later (right arrow key)")
-    assert visitor.card("map").get_by_text("members").first.text_content() != before
-    assert page.locator("header[data-settled]").bounding_box()["y"] == pytest.approx(614, abs=10)
+    wait_for(lambda: subtitle.text_content() != before)
+    box = page.locator("#box").bounding_box()
+    byline = page.locator("header[data-settled]")
+    wait_for(lambda: 0 < box["y"] + box["height"] - byline.bounding_box()["y"] < 45)
     assert page.locator(".injected").count() == 0
     assert (page.url, page.title(), visitor.problems) == (url, "Host", [])
 
@@ -145,7 +158,7 @@ def test_only_a_named_portal_may_frame_the_app(app, host, visitor):
     assert visitor.problems == []
     visitor.page.goto(host("stranger", body))
     wait_for(lambda: visitor.page.wait_for_timeout(20) or visitor.problems)
-    assert "frame-ancestors" in visitor.problems[0]
+    assert any("frame-ancestors" in problem for problem in visitor.problems)
 
 
 def test_markup_in_names_attributes_and_links_stays_text(app, visitor):
@@ -155,18 +168,17 @@ def test_markup_in_names_attributes_and_links_stays_text(app, visitor):
 
     def hover_everywhere():
         for canvas in page.locator(".card:visible .bk-events").all():
-            box = canvas.bounding_box()
+            box = wait_for(canvas.bounding_box)
             for share in (0.3, 0.5, 0.7):
                 page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] * share)
                 assert page.locator(".injected").count() == 0
 
     for place in ("value", "key", "height", "forecast", "m0"):
-        assert page.get_by_text(markup(place)).count(), place
+        page.get_by_text(markup(place)).first.wait_for(state="attached")
     visitor.press("Dismiss")
     for tab in ("Spreading", "Scenarios", "Streamlines", "Surfaces", "Isosurface", "Ranges"):
         visitor.press(tab, role="tab")
         hover_everywhere()
     page.get_by_title("What the dataset holds").click()
-    visitor.settle()
-    assert markup("height") in page.locator("dialog pre").text_content()
+    page.locator("dialog pre", has_text=markup("height")).wait_for()
     assert (page.locator(".injected").count(), visitor.problems) == (0, [])

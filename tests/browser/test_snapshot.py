@@ -8,6 +8,7 @@ import xarray as xr
 
 from dashboards.cli import main
 from tests.browser import driver
+from tests.operations.samples import wait_for
 
 MARKUP = "</script><b id=injected>x</b>"
 
@@ -75,6 +76,7 @@ def test_the_slider_moves_the_contours_and_the_map_pans_and_saves(opened):
 
     assert page.locator("h1").inner_text() == MARKUP
     assert MARKUP in page.locator(".card-map .title").inner_text()
+    assert page.locator(".hint:not(:empty)").count() == 0
     assert centre() == pytest.approx(6, abs=0.2)
     page.keyboard.press("ArrowRight")
     page.locator(".time output", has_text="+12 h").wait_for()
@@ -86,7 +88,7 @@ def test_the_slider_moves_the_contours_and_the_map_pans_and_saves(opened):
     page.mouse.down()
     page.mouse.move(x + 80, y, steps=4)
     page.mouse.up()
-    assert visitor.pixel("map", 10, 48)[0] == pytest.approx(x + 80, abs=25)
+    wait_for(lambda: visitor.pixel("map", 10, 48)[0] == pytest.approx(x + 80, abs=25))
     with page.expect_download() as saving:
         page.get_by_role("button", name="Save as GeoJSON").click()
     assert json.loads(saving.value.path().read_text())["type"] == "FeatureCollection"
@@ -96,14 +98,31 @@ def test_a_briefing_answers_to_members_tree_nodes_and_turning(opened):
     visitor = opened("--tab", "scenarios,surfaces", "--steps", "0h", "--link", "theme=dark")
     page = visitor.page
     page.locator("[data-member='3']:visible").first.hover()
-    assert set(visitor.data("map", "hovered_lines")["member"]) == {"3"}
+    wait_for(lambda: set(visitor.data("map", "hovered_lines")["member"]) == {"3"})
 
     page.get_by_role("tab", name="Surfaces").click()
     canvas = page.locator(".scene[aria-busy=false] canvas:visible")
     whole = canvas.screenshot()
     page.get_by_role("treeitem").nth(1).click()
     page.mouse.move(5, 5)
-    held = next(image for _ in range(50) if (image := canvas.screenshot()) != whole)
-    assert page.locator(".highlight .mark").count() == 3
+    held = wait_for(lambda: (image := canvas.screenshot()) != whole and image)
+    wait_for(lambda: page.locator(".highlight .mark").count() == 3)
     canvas.press("Shift+ArrowLeft")
-    assert canvas.screenshot() not in (whole, held)
+    wait_for(lambda: canvas.screenshot() not in (whole, held))
+
+
+def test_the_button_keeps_the_visitors_camera(visit, tmp_path):
+    visitor = visit(tab="isosurface", dataset="demo:tangle", size=(1000, 600))
+    page = visitor.page
+    page.locator(".scene[aria-busy=false]").wait_for()
+    page.get_by_label("Vertical scale").fill("-1")
+    page.locator(".scene[aria-busy=false]").wait_for()
+    # The scene reports its camera from a timer, which ends before any later and longer one.
+    page.evaluate("new Promise((done) => setTimeout(done, 500))")
+    visitor.settle()
+    with page.expect_download() as saving:
+        page.get_by_role("button", name="Snapshot").click()
+    saving.value.save_as(tmp_path / "saved.html")
+    page.goto((tmp_path / "saved.html").as_uri())
+    page.locator(".scene[aria-busy=false]").wait_for()
+    assert page.get_by_label("Vertical scale").input_value() == "-1"

@@ -26,7 +26,8 @@ def test_an_update_that_is_queued_as_the_one_before_ends_is_sent(monkeypatch):
 
     async def update():
         writing.schedule_write_events(document, [connection], ["first"])
-        await asyncio.sleep(0.05)
+        for _ in range(100):  # turns of the loop, which no stall of the machine cuts short
+            await asyncio.sleep(0.001)
 
     run(update())
     assert sent == [["first"], ["last"]]

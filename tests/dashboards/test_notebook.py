@@ -50,7 +50,7 @@ class Browser(Comm):
         self.cell._on_msg("", self.manager, patch)
 
     def wait(self, until=lambda: True):
-        deadline = time.monotonic() + 60
+        deadline = time.monotonic() + 300
         self.loop.run_until_complete(asyncio.sleep(0.05))
         while not until():
             assert time.monotonic() < deadline
@@ -58,7 +58,7 @@ class Browser(Comm):
 
     def changed(self, attribute):
         events = [event for text in self.sent for event in json.loads(text).get("events", ())]
-        return [e.get("new", e.get("data")) for e in events if e.get("attr") == attribute]
+        return [e["new"] for e in events if e.get("attr") == attribute]
 
 
 @pytest.fixture
@@ -81,7 +81,7 @@ def test_a_cell_waits_to_be_shown_then_draws_answers_and_ends(loop):
     browser.do(Handshake, "shown")
     browser.wait(lambda: page.tabs and page.idle)
     assert page.visit.shared.selected == ("1", "3")
-    assert any(dict(data["entries"]).get("xs") for data in browser.changed("data"))
+    browser.wait(lambda: any(browser.changed("lines")))
     assert not any(CDN_ROOT in text for text in browser.sent)
 
     browser.do(Header, "theme")

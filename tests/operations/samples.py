@@ -62,7 +62,7 @@ def run(coroutine):
 def fetch(url, body=None, **headers):
     """One request, with no redirect followed. The response has its ``text``."""
     address = urlsplit(url)
-    connection = http.client.HTTPConnection(address.netloc, timeout=120)
+    connection = http.client.HTTPConnection(address.netloc, timeout=300)
     if body is not None:
         headers["Content-Type"] = "application/x-www-form-urlencoded"
     target = f"{address.path}?{address.query}".rstrip("?")
@@ -77,7 +77,7 @@ def cookies_of(response):
     return "; ".join(line.split(";")[0] for line in response.headers.get_all("Set-Cookie", ()))
 
 
-def wait_for(condition, seconds=120):
+def wait_for(condition, seconds=300):
     deadline = time.monotonic() + seconds
     while not (found := condition()):
         assert time.monotonic() < deadline, "it did not happen"

@@ -1,4 +1,5 @@
 import base64
+import contextlib
 import http.server
 import json
 import re
@@ -35,19 +36,23 @@ def folder(tmp_path_factory):
         "version: 1\ndatasets: {here: forecast.nc, late: late.grib}"
     )
     (folder / "users.json").write_text('{"desk": "open sesame"}')
-    (folder / "temporary").mkdir()
     return folder
 
 
-@pytest.fixture(scope="module")
-def guarded(folder):
+@contextlib.contextmanager
+def behind_a_login(folder, temporary):
     options = ["--basic-auth", folder / "users.json", "--prefix", "/ens/", "--upload-limit", 1]
     options += ["--frame-ancestors", PORTAL, "--log-level", "debug"]
-    env = {"TMPDIR": str(folder / "temporary")}
-    with Server(folder / "catalog.yaml", *options, env=env) as server:
+    with Server(folder / "catalog.yaml", *options, env={"TMPDIR": str(temporary)}) as server:
         server.url += "ens/"
         login = fetch(f"{server.url}login", "username=desk&password=open+sesame")
         server.cookie = cookies_of(login)
+        yield server
+
+
+@pytest.fixture(scope="module")
+def guarded(folder, tmp_path_factory):
+    with behind_a_login(folder, tmp_path_factory.mktemp("temporary")) as server:
         yield server
 
 
@@ -133,8 +138,8 @@ def test_neither_token_nor_log_holds_a_secret(guarded):
         assert secret not in guarded.log
 
 
-def test_visitors_share_neither_settings_nor_uploads_and_a_stop_deletes_those(guarded, folder):
-    async def visit():
+def test_visitors_share_neither_settings_nor_uploads_and_a_stop_deletes_those(folder, tmp_path):
+    async def visit(guarded):
         first, second = (Visitor(guarded.url, Cookie=guarded.cookie) for _ in range(2))
         for visitor in (first, second):
             await visitor.open()
@@ -153,12 +158,13 @@ def test_visitors_share_neither_settings_nor_uploads_and_a_stop_deletes_those(gu
         await third.open(dataset=first.link["dataset"])
         assert third.problems == ["Ignored in the link: dataset=upload:1 (not on offer here)"]
 
-    run(visit())
-    assert list((folder / "temporary").rglob("mine.nc"))
-    guarded.process.terminate()
-    assert guarded.process.wait(60) == 0
-    assert not list((folder / "temporary").rglob("mine.nc"))
-    assert " ERROR " not in guarded.log
+    with behind_a_login(folder, tmp_path) as server:
+        run(visit(server))
+        assert list(tmp_path.rglob("mine.nc"))
+        server.process.terminate()
+        assert server.process.wait(120) == 0
+        assert not list(tmp_path.rglob("mine.nc"))
+        assert " ERROR " not in server.log
 
 
 class Provider(http.server.BaseHTTPRequestHandler):
