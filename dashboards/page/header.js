@@ -12,6 +12,7 @@ export function render({ model }) {
   const badge = element("span", "badge");
   const theme = button("Theme", "Switch between dark and light", () => send("theme"));
   const link = button("Copy link", "Copy a link to this very view", async () => {
+    publish();
     // The clipboard is closed to pages that are not served securely.
     if (!navigator.clipboard) return prompt("Copy this link:", location.href);
     await navigator.clipboard.writeText(location.href);
@@ -25,8 +26,8 @@ export function render({ model }) {
     badge.textContent = badge.title = model.badge;
     badge.classList.toggle("simulated", model.simulated);
   });
-  const publish = throttled(250, () => model.query && history.replaceState(null, "", `?${model.query}`));
-  if (model.linked) drawing(model, ["query"], publish);
+  const publish = () => model.linked && model.query && history.replaceState(null, "", `?${model.query}`);
+  drawing(model, ["query"], throttled(250, publish));
   link.hidden = !model.linked;
 
   const list = Object.assign(element("nav", "", "", ...tabs), { role: "tablist" });
@@ -35,6 +36,9 @@ export function render({ model }) {
   // For scripts that drive the page: data-settled takes the ticket once the server has no work left.
   let ticket = (root.dataset.settled = 0);
   root.askIfSettled = () => (send("settled?", ++ticket), ticket);
-  model.on("msg:custom", ({ settled }) => (root.dataset.settled = settled));
+  model.on("msg:custom", ({ settled }) => {
+    publish();
+    root.dataset.settled = settled;
+  });
   return root;
 }

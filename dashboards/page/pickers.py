@@ -73,6 +73,8 @@ class Pickers:
             name: Binding(shared, name, kind="choice", inline=True, width=width).control
             for name, width in _WIDTHS.items()
         }
+        for wordy in (self._dataset, self._settings["variable"]):
+            wordy.styles = {"min-width": "calc(21vw - 40px)"}  # wider in a wide window
         shared.param.watch(self.show, _NEW_TIMES)
         self.show()
         pickers = [self._dataset, about, self._run, *self._settings.values()]

@@ -43,6 +43,14 @@ class Scenarios:
         index = self.index_of(member)
         return otherwise if index < 0 else colours.category(index)
 
+    def in_order(self, members: Iterable[str]) -> list[str]:
+        """Scenario by scenario, and then those that are in none."""
+        return sorted(members, key=lambda member: self._index.get(member, len(self)))
+
+    @classmethod
+    def title(cls, index: int) -> str:
+        return "No scenario" if index < 0 else f"Scenario {cls.name(index)}"
+
     @staticmethod
     def name(index: int) -> str:
         lap, letter = divmod(index, 26)

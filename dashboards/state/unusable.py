@@ -17,7 +17,7 @@ class Unusable(ValueError):
         """For a view of fields on a grid, given a dataset of another kind."""
         if kind not in _CONTENTS:
             return cls("No dataset is open.")
-        tab = tabs.FIRST[kind]
+        tab = tabs.HOMES[kind]
         return cls(
             f"This dataset holds {_CONTENTS[kind]}, which the {tabs.TITLES[tab]} tab shows. "
             "This tab needs fields on a grid.",

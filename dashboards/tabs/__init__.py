@@ -15,13 +15,13 @@ TITLES = {
     "isosurface": "Isosurface",
     "ranges": "Ranges",
 }
-#: The tab that opens for each kind of dataset.
-FIRST = {"ensemble": "spreading", "tracks": "streamlines", "meshes": "surfaces"}
+#: The one tab that shows each kind of dataset, other than an ensemble of fields.
+HOMES = {"tracks": "streamlines", "meshes": "surfaces"}
 
 
 def suited(tab: str, kind: str) -> str:
-    """That tab if it can show this kind of dataset, as each can an ensemble; else one that can."""
-    return tab if kind == "ensemble" else FIRST[kind]
+    """That tab if it can show this kind of dataset, or else the one that can."""
+    return HOMES.get(kind, tab)
 
 
 def state_class(tab: str) -> Any:

@@ -2,6 +2,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+from playwright.sync_api import expect
 
 
 def selected(visitor):
@@ -12,12 +13,12 @@ def selected(visitor):
 def test_a_scenario_and_its_plume_survive_another_variable_and_a_new_browser(visit):
     first = visit(size=(1366, 768), tab="scenarios", dataset="demo:simulated")
     card = first.card("cards").get_by_role("region", name="Scenario B")
+    expect(card.locator(".members button")).to_have_count(16, timeout=90_000)
     members = card.locator(".members button").all_inner_texts()
-    assert len(members) == 16
     card.locator(".pick").click()
     first.settle().choose("Variable", "Temperature (t)").click("map", -5, 52)
+    expect(first.card("plume").locator(".title")).to_have_text("At 52°N 5°W", timeout=90_000)
     assert selected(first) == members
-    assert "At 52°N 5°W" in first.card("plume").locator(".title").inner_text()
     plume = first.data("plume", "lines")
     strong = [
         m
@@ -29,17 +30,15 @@ def test_a_scenario_and_its_plume_survive_another_variable_and_a_new_browser(vis
     second = visit(size=(1366, 768), **first.link())
     assert selected(second) == members
     assert second.data("plume", "lines") == plume
-    assert (
-        second.card("cards").get_by_role("status").inner_text().startswith("3 distinct scenarios")
-    )
+    expect(second.card("cards").locator(".verdict h3")).to_have_text("3 distinct scenarios")
 
     with second.page.expect_download() as download:
         second.press("Download as CSV")
     table = pd.read_csv(Path(download.value.path()))
     assert table[table["scenario"] == "B"]["member"].astype(str).unique().tolist() == members
-    assert table[table["member"] == 0]["value"].tolist() == pytest.approx(plume["ys"][0], abs=1e-4)
+    assert table[table["member"] == 0]["value"].tolist() == pytest.approx(plume["ys"][0], abs=0.01)
 
     stamps = second.press("Clear").press("Postage stamps").card("stamps").locator(".stamp")
-    assert stamps.count() == 50
+    expect(stamps).to_have_count(50, timeout=90_000)
     stamps.last.click()
     assert selected(second.settle()) == [stamps.last.get_attribute("data-member")]

@@ -3,6 +3,7 @@ import re
 import numpy as np
 import pytest
 import xarray as xr
+from playwright.sync_api import expect
 
 from tests.browser.driver import ROOT
 
@@ -27,8 +28,8 @@ def test_the_curve_a_box_and_a_heat_map_change_the_map(visit):
     visitor = visit(size=SMALL)
     first = contours(visitor)
     assert list(first.values()) == [51] * 3
-    assert "one time" in visitor.card("evolution").get_by_role("alert").inner_text()
-    assert visitor.page.get_by_role("button", name="Snapshot").bounding_box()["x"] < SMALL[0] - 90
+    expect(visitor.card("evolution").get_by_role("alert")).to_contain_text("one time")
+    expect(visitor.page.get_by_role("button", name="Snapshot")).to_be_in_viewport(ratio=1)
 
     visitor.click("curve", 575, 10)
     (added,) = set(contours(visitor)) - set(first)
@@ -55,9 +56,7 @@ def test_the_curve_a_box_and_a_heat_map_change_the_map(visit):
 
     lines = visitor.data("map", "lines")
     visitor.page.mouse.move(*visitor.pixel("map", lines["xs"][0][9], lines["ys"][0][9]), steps=3)
-    visitor.page.get_by_text(re.compile(r"^Member \d+ · [\d.]+ dam$")).first.wait_for(
-        timeout=20_000
-    )
+    visitor.page.get_by_text(re.compile(r"^Member \d+ · [\d.]+ dam$")).first.wait_for()
 
 
 def test_time_steps_by_key_and_by_click_and_an_upload_takes_a_box_across_the_date_line(

@@ -1,71 +1,68 @@
-import io
+import time
 
 import numpy as np
-from PIL import Image
+from playwright.sync_api import expect
 
-from dashboards import colours
+from dashboards.colours import category
+from tests.browser.seeing import pixels, tinted
 
 SIZE = (1366, 768)
 
 
-def pixels(locator):
-    return np.asarray(Image.open(io.BytesIO(locator.screenshot())).convert("RGB"), float)
+def painted(locator, holds):
+    """The first image of the element of which that holds, since painting may lag behind."""
+    deadline = time.monotonic() + 90
+    while not holds(image := pixels(locator)):
+        assert time.monotonic() < deadline, "This was never painted."
+    return image
 
 
-def tinted(image, cluster):
-    """Where the image has a cluster's hue, however pale."""
-    hue = colours.rgb(colours.category(cluster)) - np.mean(colours.rgb(colours.category(cluster)))
-    chroma = image - image.mean(axis=-1, keepdims=True)
-    along = chroma @ hue / np.linalg.norm(hue)
-    return (along > 22) & (along > 0.97 * np.linalg.norm(chroma, axis=-1))
+def least_of_three(image):
+    return min(tinted(image, category(cluster)).sum() for cluster in range(3))
 
 
 def test_lobes_follow_the_seed_and_the_confidence_and_turn_in_3d(visit):
     visitor = visit(size=SIZE, tab="streamlines", dataset="demo:simulated")
     card = visitor.card("map")
-    assert all(f"{size} members" in card.aria_snapshot() for size in (24, 16, 10))
-    narrow = pixels(card)
-    assert min(tinted(narrow, cluster).sum() for cluster in range(3)) > 500
-
+    expect(card.locator(".key")).to_have_text(["A: 24 members", "B: 16 members", "C: 10 members"])
+    narrow = tinted(painted(card, lambda image: least_of_three(image) > 500), category(1)).sum()
     visitor.type("Confidence", 3)
-    assert tinted(pixels(card), 1).sum() > 1.3 * tinted(narrow, 1).sum()
+    painted(card, lambda image: tinted(image, category(1)).sum() > 1.3 * narrow)
     visitor.type("Confidence", 1.5)
-
-    def coloured_near(image, *place):
-        box = card.bounding_box()
-        x, y = np.subtract(visitor.pixel("map", *place), (box["x"], box["y"])).astype(int)
-        return sum(tinted(image[y - 25 : y + 25, x - 10 : x + 35], k).sum() for k in range(3))
 
     handles = visitor.data("map", "handles")
     visitor.drag("map", (handles["x"][0], handles["y"][0]), (-70, 35))
     seed = np.array(visitor.link()["streamlines.seeds"].split(","), float)
     np.testing.assert_allclose(seed, (-70, 35), atol=0.5)
-    assert coloured_near(narrow, -70, 35) < 5
-    assert coloured_near(pixels(card), -70, 35) > 40
+    lines = visitor.data("map", "lines")
+    np.testing.assert_allclose((lines["xs"][0][0], lines["ys"][0][0]), seed, atol=0.1)
 
     visitor.press("Use as scenarios")
     assert visitor.link()["scenarios"].count(";") >= 1
 
     visitor.page.get_by_label("Rise and sink (3D)").check()
     visitor.settle()
-    scene = visitor.page.locator(".scene[aria-busy=false] canvas").first
-    before = tinted(pixels(scene), 0)
-    box, mouse = scene.bounding_box(), visitor.page.mouse
-    mouse.move(box["x"] + 60, box["y"] + 40)
+    scene, mouse = visitor.page.locator(".scene[aria-busy=false] canvas").first, visitor.page.mouse
+    before = tinted(
+        painted(scene, lambda image: tinted(image, category(0)).sum() > 150), category(0)
+    )
+    scene.hover(position={"x": 60, "y": 40})
     mouse.down()
-    mouse.move(box["x"] + 220, box["y"] + 70, steps=3)
+    scene.hover(position={"x": 220, "y": 70})
     mouse.up()
-    visitor.settle()
-    after = tinted(pixels(scene), 0)
-    assert min(before.sum(), after.sum()) > 150
-    assert (before & after).sum() < 0.7 * before.sum()
+
+    def turned(image):
+        after = tinted(image, category(0))
+        return after.sum() > 150 and (before & after).sum() < 0.7 * before.sum()
+
+    painted(scene, turned)
 
 
 def test_storm_shows_lobes_strike_probability_and_plume(visit):
     visitor = visit(size=SIZE, tab="streamlines", dataset="demo:storm")
     for name in "map", "plume":
-        image = pixels(visitor.card(name))
-        assert min(tinted(image, cluster).sum() for cluster in range(3)) > 300
+        painted(visitor.card(name), lambda image: least_of_three(image) > 300)
+    expect(visitor.card("sizes").locator(".verdict")).to_contain_text("3 distinct scenarios")
     assert len(visitor.data("strike", "shading")["image"]) == 1
 
     bar = visitor.data("sizes", "cells")

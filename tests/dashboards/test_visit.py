@@ -90,6 +90,13 @@ def test_a_dataset_opens_on_a_tab_that_can_use_it():
     ]
 
 
+def test_a_tab_stays_when_it_suits_the_next_dataset_too():
+    visit = visit_to("dataset=demo:storm")
+    entry = visit.find("demo:ecmwf")
+    visit.use(entry, entry.open())
+    assert visit.tab == "streamlines"
+
+
 @given(st.lists(st.text(min_size=1), unique=True).map(tuple))
 def test_any_member_labels_survive_a_link(labels):
     setting = SharedState.param.selected

@@ -12,7 +12,9 @@ function bar({ label, colours, ticks }) {
   });
   const marks = element("span", "ticks", "", ...ticks.map((tick) => element("b", "", tick)));
   const scale = element("span", "scale", "", element("span", "steps", "", ...steps), marks);
-  return element("span", "bar", "", label, scale);
+  const name = element("span", "name", label);
+  if (label.length > 20) name.style.width = `${0.45 * label.length + 3}ch`; // two lines leave the keys more room
+  return element("span", "bar", "", name, scale);
 }
 
 function legend({ keys = [], bars = [] }) {
@@ -39,7 +41,7 @@ function heading({ title = "", subtitle = "", note = "", hint = "", verdict }, s
     }
     parts.push(message);
   } else if (note) {
-    parts.push(element("div", "note", note));
+    parts.push(element("div", "under", "", element("div", "note", note)));
   }
   if (status.busy) {
     const share = status.share == null ? "" : ` ${Math.round(100 * status.share)}%`;

@@ -94,6 +94,7 @@ class Form:
                     lambda: work(reading),
                     done,
                     lambda error: control.change(working="", problem=explain(error)),
+                    lambda text: control.change(working=text),
                 )
 
         control.on("press", press)

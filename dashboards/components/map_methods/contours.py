@@ -65,8 +65,9 @@ def scenario_groups(field: Slice, scenarios: Scenarios) -> tuple[Group, ...]:
     groups = []
     for index in (*range(len(scenarios)), -1):
         if own := tuple(label for label in present if scenarios.index_of(label) == index):
-            name = "No scenario" if index < 0 else f"Scenario {scenarios.name(index)}"
-            groups.append(Group(field.only(own), scenarios.colour_of(own[0]), name))
+            groups.append(
+                Group(field.only(own), scenarios.colour_of(own[0]), scenarios.title(index))
+            )
     return tuple(groups)
 
 

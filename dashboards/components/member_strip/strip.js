@@ -38,12 +38,15 @@ export function render({ model }) {
 
   drawing(model, ["members", "scenarios"], () => {
     const hadFocus = chips.matches(":focus-within");
+    const focusedScenario = [...scenarios.children].findIndex((child) => child.matches(":focus"));
+    const actedByKey = Boolean(actions.querySelector(":focus-visible"));
     if (!model.members.some(([label]) => label === focused)) focused = null;
     chips.replaceChildren(...model.members.map(chip));
-    if (hadFocus) chips.querySelector("[tabindex='0']")?.focus();
+    if (hadFocus || actedByKey) chips.querySelector("[tabindex='0']")?.focus();
     const forget = button("×", "Forget these scenarios", () => send("forget"), "quiet");
     const name = element("span", "name", model.scenarios.length ? "Scenarios" : "Members");
     scenarios.replaceChildren(name, ...model.scenarios.map(scenario), ...(model.scenarios.length ? [forget] : []));
+    scenarios.children[focusedScenario]?.focus();
 
     const [selected, off] = [2, 3].map((column) => model.members.filter((member) => member[column]).length);
     const quiet = (text, title, gesture) => button(text, title, () => send(gesture), "quiet");

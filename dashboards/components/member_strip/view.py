@@ -49,9 +49,7 @@ class MemberStrip(Element):
     def _show(self, *_events: Any) -> None:
         shared, scenarios = self._shared, self._shared.scenarios
         selected, off = set(shared.selected), set(shared.members_off)
-        labels = sorted(
-            shared.all_members, key=lambda label: scenarios.index_of(label) % (len(scenarios) + 1)
-        )
+        labels = scenarios.in_order(shared.all_members)
         in_use = set(labels) - off
         groups = [in_use.intersection(group) for group in scenarios.groups]
         self.param.update(

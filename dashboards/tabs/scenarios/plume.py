@@ -24,10 +24,10 @@ def plume_picture(state: State) -> ChartPicture:
     groups = np.array([scenarios.index_of(label) for label in field.labels])
     layers: list[Lines | Marks]
     if len(field.timeline) > 1:
-        across = Axis.of_steps(field.timeline, most=6, margin=0.02 * len(field.timeline))
+        across = Axis.of_steps(field.timeline, most=6, margin=0.04 * len(field.timeline))
         layers = list(_lines(spot, values, groups, scenarios))
     else:
-        names = {group: _name(group) for group in _in_order(groups)}
+        names = {group: Scenarios.title(group) for group in _in_order(groups)}
         across = Axis("", -0.5, len(names) - 0.5, tuple(enumerate(names.values())))
         layers = list(_dots(spot, values[:, 0], groups, scenarios))
     up = Axis.around(spot.unit.name, values)
@@ -60,10 +60,6 @@ def _in_order(groups: np.ndarray) -> list[int]:
     return sorted(set(groups.tolist()), key=lambda group: (group < 0, group))
 
 
-def _name(group: int) -> str:
-    return "No scenario" if group < 0 else f"Scenario {Scenarios.name(group)}"
-
-
 def _lines(spot: Spot, values: Floats, groups: np.ndarray, scenarios: Scenarios) -> Iterator[Lines]:
     labels, steps = spot.field.labels, np.arange(values.shape[1])
     colours = [scenarios.colour_of(label) for label in labels]
@@ -72,14 +68,14 @@ def _lines(spot: Spot, values: Floats, groups: np.ndarray, scenarios: Scenarios)
         colours,
         opacity=float(np.clip(2.6 / np.sqrt(len(labels)), 0.12, 0.9)),
         members=labels,
-        hover=[_name(group) for group in groups],
+        hover=[Scenarios.title(group) for group in groups],
     )
     for group in _in_order(groups):
         own = groups == group
         mean = np.ma.masked_invalid(values[own]).mean(axis=0).filled(np.nan)
         path = [np.column_stack([steps, mean])]
         yield Lines(path, PAPER, width=4.5, opacity=0.7)
-        yield Lines(path, colours[own.argmax()], width=2.6, hover=f"{_name(group)}: mean")
+        yield Lines(path, colours[own.argmax()], width=2.6, hover=f"{Scenarios.title(group)}: mean")
 
 
 def _dots(
@@ -95,6 +91,6 @@ def _dots(
         sideways = column + 0.56 * ((0.5 + np.arange(len(own)) * 0.618) % 1 - 0.5)
         colour, mean = scenarios.colour_of(labels[0]), values[own].mean()
         bar = np.array([[column - 0.36, mean], [column + 0.36, mean]])
-        yield Lines([bar], colour, width=2.6, hover=f"{_name(group)}: mean")
+        yield Lines([bar], colour, width=2.6, hover=f"{Scenarios.title(group)}: mean")
         hover = [f"{value:.4g} {spot.unit.name}" for value in values[own]]
         yield Marks(np.column_stack([sideways, values[own]]), colour, members=labels, hover=hover)

@@ -102,7 +102,7 @@ def _flow(recipe: Recipe, columns: list[Column], title: str, subtitle: str) -> C
         width=float(np.clip(90 / len(shown), 0.5, 4)),
         opacity=0.75,
         members=[recipe.field.labels[member] for member in shown],
-        hover=[f"Scenario {Scenarios.name(own[member])}" for member in shown],
+        hover=[Scenarios.title(own[member]) for member in shown],
     )
     kept = [
         f"{contours.agreement(contours.matched(after.labels, before.labels), before.labels):.0%}"
@@ -111,7 +111,7 @@ def _flow(recipe: Recipe, columns: list[Column], title: str, subtitle: str) -> C
     shares = Words([(x + 0.5, 1.07) for x in range(len(kept))], kept, MUTED)
     ticks = tuple((float(x), column.name) for x, column in enumerate(columns))
     return ChartPicture(
-        Axis("", -0.35, len(columns) - 0.65, ticks),
+        Axis("", -0.45, len(columns) - 0.55, ticks),
         Axis("", -0.03, 1.14, visible=False),
         [Cells(bars, colours, hover=hovers), lines, shares],
         title=title,

@@ -32,7 +32,7 @@ def stamps_picture(state: State) -> StampsPicture | None:
     shared = state.shared
     field, unit, scenarios = shared.field, shared.unit, shared.scenarios
     paths = results.member_contours(field, state.contour)
-    labels = sorted(paths, key=lambda label: scenarios.index_of(label) % (len(scenarios) + 1))
+    labels = scenarios.in_order(paths)
     note = f"{MOST_STAMPS} of the {len(labels)} members, evenly picked." * (
         len(labels) > MOST_STAMPS
     )

@@ -84,7 +84,6 @@ class View(Tab):
             shared.selected = passing[1] if passing else shared.selected
 
         return [
-            form.heading("Scenarios"),
             form.control("by", inline=True),
             form.control(
                 "isovalue", scale=lambda state: value_scale(state, state.contour), live=False

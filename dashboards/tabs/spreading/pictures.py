@@ -10,7 +10,7 @@ import numpy as np
 from compute.grid import Box
 from compute.spreading import REACH, extreme_points
 from dashboards import colours
-from dashboards.colours import ACCENT, INK, MUTED
+from dashboards.colours import INK, MUTED
 from dashboards.components import map_methods
 from dashboards.components.caption.picture import Key
 from dashboards.components.chart.picture import (
@@ -30,6 +30,7 @@ from . import isovalues, results
 from .state import State
 
 _SLIGHT = 0.005  # of the area: a heat map whose changes are all smaller stays pale
+_LABEL_WIDTH = 0.14  # of the curve, in a small window
 # The name of each shift, its cells east and north, and its colour.
 _SHIFTS = (("West", -1, 0, 7), ("East", 1, 0, 6), ("North", 0, 1, 5), ("South", 0, -1, 4))
 
@@ -67,7 +68,8 @@ def map_picture(state: State) -> MapPicture:
         focus = Box(
             focus.west - across, focus.west + 3 * across, focus.south - up, focus.north + up
         )
-    return replace(picture, layers=layers, note=note or picture.note, focus=focus)
+    hint = "Click in a dashed box to take it" if boxes else ""
+    return replace(picture, layers=layers, note=note or picture.note, hint=hint, focus=focus)
 
 
 def curve_picture(state: State) -> ChartPicture:
@@ -86,9 +88,8 @@ def curve_picture(state: State) -> ChartPicture:
         layers.append(
             Lines([np.array([[at, 0], [at, top]])], colour, width=2.5, hover=shared.text(value))
         )
-        layers.append(
-            Words([(at, top)], wording.number(at), colour, anchor="top_center", backed=True)
-        )
+        anchor = _anchor(value, list(drawn), _LABEL_WIDTH * np.ptp(curve.isovalues))
+        layers.append(Words([(at, top)], wording.number(at), colour, anchor=anchor, backed=True))
     points = extreme_points(curve, state.discount, state.smoothing)
     for name, values, marker in (
         ("Uncertain", points.uncertain, "triangle"),
@@ -178,8 +179,14 @@ def _heat_map(state: State, change: np.ndarray, verb: str) -> ChartPicture:
         Key(f"−{100 * largest:.2g}", palette[0], "area"),
         Key(f"+{100 * largest:.2g}%", palette[-1], "area"),
     )
-    here = Marks([(0, 0)], ACCENT, marker="square", size=7, hover="The region as it is")
+    here = Marks([(0, 0)], INK, marker="square", size=7, hover="The region as it is")
     return ChartPicture(across, up, [cells, here], title=verb, keys=keys)
+
+
+def _anchor(value: float, values: list[float], room: float) -> str:
+    """A label leans away from a close neighbour."""
+    left, right = (any(0 < way * (other - value) < room for other in values) for way in (-1, 1))
+    return "top_center" if left == right else "top_left" if left else "top_right"
 
 
 def _shown(state: State, values: Any) -> Any:

@@ -71,15 +71,7 @@ class View(Tab):
         following = "Click for a time, or on a line to follow it on the map"
         return Layout(
             controls,
-            main=[
-                card(
-                    "map",
-                    map_view,
-                    pictures.map_picture,
-                    "Map",
-                    hint="Click in a dashed box to take it",
-                )
-            ],
+            main=[card("map", map_view, pictures.map_picture, "Map")],
             side=[
                 card("curve", curve, pictures.curve_picture, "Spreading", hint=picking, grow=1.2),
                 card("region", local, pictures.region_picture, "Region"),

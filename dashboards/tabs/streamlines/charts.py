@@ -84,12 +84,21 @@ def _verdict(plot: Plot) -> Verdict:
     if found.verdict == "unknown" or found.count == 1:
         return verdict_on(found)
     if found.verdict == "none":
-        remark = "The colours only slice it, so take the chances from the strike probability."
-        return verdict_on(found, remark=remark)
+        remark = _on_strays(plot) or "The colours only slice it."
+        return verdict_on(found, remark=f"{remark} Take the chances from the strike probability.")
     shares = np.bincount(found.labels[found.labels >= 0]) / len(plot.labels)
     named = plot.source == "verdict"
     chances = (f"{Scenarios.name(i)} " * named + f"{share:.0%}" for i, share in enumerate(shares))
     return verdict_on(found, remark=f"Chances: {', '.join(chances)}.")
+
+
+def _on_strays(plot: Plot) -> str:
+    """Where the map shows one cluster and some outliers."""
+    strays = [m for group in filter(plot.is_outlier, plot.groups) for m in plot.members_of(group)]
+    if not strays or sum(not plot.is_outlier(group) for group in plot.groups) != 1:
+        return ""
+    share = len(strays) / len(plot.labels)
+    return f"Only {len(strays)} ({share:.0%}) stray{'s' * (len(strays) == 1)} from it."
 
 
 def scatter(state: State) -> Chart:

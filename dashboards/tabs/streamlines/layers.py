@@ -26,6 +26,8 @@ def lobe_layers(state: State, plot: Plot, *, active: bool = True) -> Iterator[La
     """Lobes, medians and time. A seed that is not the active one keeps its lobes and medians."""
     if active:
         yield member_lines(state, plot, plot.colours)
+    # A legend that grew a row would move the map under a seed that is being dragged.
+    crowded = state.vertical or state.boxplot or len(plot.groups) > 4
     for group in plot.groups:
         colour, text = colours.category(group), plot.describe(group)
         if lobe := plot.lobe(group, state.confidence, state.lobe):
@@ -34,8 +36,7 @@ def lobe_layers(state: State, plot: Plot, *, active: bool = True) -> Iterator[La
             )
         bold = list(plot.bold_lines(group)[..., :2])
         width, lone = plot.width(group), plot.is_outlier(group)
-        # A map that shares its row has little room beside the colour bar.
-        label = plot.legend(group, short=state.vertical or state.boxplot) if active else ""
+        label = plot.legend(group, short=crowded) if active else ""
         if not lone:
             yield Lines(bold, colours.PAPER, width=width + 2, opacity=0.75)
         yield Lines(bold, colour, width=width, dashed=lone, hover=text, label=label)

@@ -59,7 +59,8 @@ def lobes_map(state: State) -> MapPicture:
             f"Seed at {wording.place(*seed, on_globe=request.wind.grid.on_globe)}" for seed in seeds
         ],
     )
-    return replace(empty_map(state), layers=drawn, handles=handles, note=" ".join(notes))
+    hint = "Drag the seed, or click to move it"
+    return replace(empty_map(state), layers=drawn, handles=handles, note=" ".join(notes), hint=hint)
 
 
 def boxplot_map(state: State) -> MapPicture | None:
@@ -118,7 +119,8 @@ def heading(state: State) -> tuple[str, str]:
         ]
         members = len(wind.members)
     run = "" if timeline.start is None else f"run of {wording.moment(timeline.start)}"
-    parts = ["Simulated" * shared.dataset.simulated, *parts, run, wording.members(members)]
+    unmarked = shared.dataset.simulated and "Simulated" not in (parts[0] or "")
+    parts = ["Simulated" * unmarked, *parts, run, wording.members(members)]
     subtitle = " · ".join(filter(None, parts))
     return title, subtitle[:1].upper() + subtitle[1:]
 

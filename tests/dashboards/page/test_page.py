@@ -3,6 +3,7 @@ import sys
 
 import pytest
 
+from dashboards import tabs
 from dashboards.page.page import Page
 from dashboards.visit import Visit
 from data_catalog.catalog import Catalog
@@ -43,3 +44,14 @@ def test_a_bad_file_gets_a_note_that_names_it_and_the_page_goes_on(tmp_path, con
     assert "today.grib" in visit.notes[0]
     assert visit.shared.source == "demo:ecmwf"
     assert list(page.tabs) == ["spreading"]
+
+
+@pytest.mark.parametrize("name", sorted(set(tabs.TITLES) - {"streamlines"}))
+def test_a_tab_that_cannot_show_tracks_says_so_once_and_leads_to_the_one_that_can(name):
+    visit = Visit(Catalog(["demo:storm"]))
+    page = Page(visit, None, {"tab": name})
+    page.tabs[name].jobs.settle()
+    (card,) = [card for card in page.tabs[name].cards.values() if card.layout.visible]
+    assert card.heading.status["offer"] == "Go to Streamlines"
+    card.heading._handle_msg(["accept"])
+    assert visit.tab == "streamlines"

@@ -269,4 +269,6 @@ def test_hurricane_lee_is_one_spread_though_the_tree_splits_two_strays_off(share
     state = state_of(open_tracks(shared_data / "tracks" / "ecmwf_20230907.bufr"))
     state.shared.storm = "LEE"
     assert active_plot(state).result.sizes.tolist() == [49, 2]
-    assert charts.size_bar(state).caption.verdict.headline == "No distinct scenarios"
+    verdict = charts.size_bar(state).caption.verdict
+    assert verdict.headline == "No distinct scenarios"
+    assert "Only 2 (4%) stray from it" in verdict.reason
