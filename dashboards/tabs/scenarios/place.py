@@ -57,7 +57,7 @@ def spot_of(state: State) -> Spot:
     if state.plume_variable not in (None, field.variable):
         field = field.of(state.plume_variable)
         unit = shared.unit_of(field)
-    place = state.place
+    place: tuple[float, ...] | None = state.place
     if not place or len(place) != 2:
         place = _widest_place(state.recipe.field, state.recipe.box)
     row, column = field.grid.to_indices(*place)
