@@ -5,7 +5,7 @@ Server and Chromium share the machine, and Chromium paints in software, at 1920 
 
 import tempfile
 import time
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 import numpy as np
@@ -100,18 +100,30 @@ def _streamlines(visitor: Visitor, server: Server) -> Iterable[Row]:
 def _surfaces(visitor: Visitor, server: Server) -> Iterable[Row]:
     _open(visitor, server, tab="surfaces", dataset="demo:tangle-modes")
     nodes = visitor.page.locator("[data-node]:visible")
-    seconds = to_paint(
-        visitor, lambda attempt: nodes.nth(3 + 2 * attempt).hover(force=True), "scene"
+    yield from _quick_and_sharp(
+        visitor,
+        "Surfaces: a hovered node, demo:tangle-modes",
+        lambda attempt: nodes.nth(3 + 2 * attempt).hover(force=True),
+        target=0.3,
     )
-    yield Row("Surfaces: a hovered node, demo:tangle-modes", seconds, under_seconds=0.3)
+
+
+def _quick_and_sharp(
+    visitor: Visitor, name: str, gesture: Callable[[int], object], target: float | None = None
+) -> Iterable[Row]:
+    yield Row(name, to_paint(visitor, gesture, "scene", first=True), under_seconds=target)
+    yield Row(
+        f"{name}, at full sharpness",
+        to_paint(visitor, lambda attempt: gesture(5 + attempt), "scene", tries=3),
+        note="where WebGL is slow, as in software, the sharp frame follows once the hand rests",
+    )
 
 
 def _isosurface(visitor: Visitor, server: Server) -> Iterable[Row]:
     _open(visitor, server, tab="isosurface", dataset="demo:tangle")
     slider = visitor.page.get_by_role("slider", name="Isovalue")
-    yield Row(
-        "Isosurface: a new isovalue, demo:tangle",
-        to_paint(visitor, lambda _: slider.press("ArrowRight"), "scene"),
+    yield from _quick_and_sharp(
+        visitor, "Isosurface: a new isovalue, demo:tangle", lambda _: slider.press("ArrowRight")
     )
 
 

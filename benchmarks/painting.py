@@ -49,16 +49,25 @@ def paints(visitor: Visitor, card: str) -> list[float]:
 
 
 def to_paint(
-    visitor: Visitor, gesture: Callable[[int], object], *cards: str, tries: int = 5
+    visitor: Visitor,
+    gesture: Callable[[int], object],
+    *cards: str,
+    tries: int = 5,
+    first: bool = False,
 ) -> float:
-    """The median time from the input of ``gesture(try)`` to the last paint of the cards."""
+    """The median time from the input of ``gesture(try)`` to the last paint of the cards.
+
+    With ``first``, to their first: a slow 3D view draws a quick frame, and later a sharp one.
+    """
     times = []
     for attempt in range(tries):
         gesture(attempt)
         visitor.page.wait_for_timeout(1200)  # asking whether the page has settled costs it time
         visitor.settle()
+        visitor.page.locator(".scene[aria-busy=true]:visible").wait_for(state="hidden")
         began = visitor.page.evaluate("clock.input") / 1000
-        times.append(max(paints(visitor, card)[-1] for card in cards) - began)
-        if times[-1] <= 0:
+        since = [[at - began for at in paints(visitor, card) if at > began] for card in cards]
+        if not all(since):
             raise RuntimeError(f"The gesture did not repaint {cards}.")
+        times.append(max(each[0 if first else -1] for each in since))
     return statistics.median(times)

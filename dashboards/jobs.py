@@ -52,7 +52,8 @@ def explain(error: Exception) -> str:
 
 
 def _record(error: Exception) -> None:
-    level = logging.DEBUG if isinstance(error, ValueError) else logging.ERROR
+    expected = isinstance(error, ValueError) or not threading.main_thread().is_alive()  # stopping
+    level = logging.DEBUG if expected else logging.ERROR
     _log.log(level, "Work for a visitor failed", exc_info=error)
 
 

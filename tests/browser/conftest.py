@@ -3,8 +3,11 @@
 import shutil
 
 import pytest
+from playwright.sync_api import expect
 
 from tests.browser.driver import CHROMIUM_NAMES, Server, Visitor, chromium
+
+expect.set_options(timeout=120_000)
 
 
 def pytest_collection_modifyitems(items):

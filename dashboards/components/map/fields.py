@@ -5,17 +5,17 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-import contourpy
 import numpy as np
 from numpy.typing import NDArray
 
 from compute.cache import cached
+from compute.contours import rings_above
 from compute.grid import Floats, Grid
 from compute.resampling import resample
 from dashboards import colours
 from dashboards.components.drawing.columns import Columns
 
-from .paths import joined, simplified
+from .paths import simplified
 from .picture import Band, Shading, Tint, outline
 from .window import Window
 
@@ -76,12 +76,7 @@ def band_outline(band: Band, window: Window) -> Floats:
     inside = lattice.read(np.clip(band.values, -largest, largest))
     if band.upper is not None:
         inside = np.minimum(inside, lattice.read(np.clip(band.upper, -largest, largest)))
-    tracer = contourpy.contour_generator(
-        lattice.x, lattice.y, inside, fill_type="ChunkCombinedOffset"
-    )
-    filled: Any = tracer.filled(-1e-30, np.inf)
-    points, offsets = filled[0][0], filled[1][0]
-    return simplified(joined([] if points is None else np.split(points, offsets[1:-1])), window)
+    return simplified(rings_above(inside, lattice.x, lattice.y, -1e-30), window)
 
 
 def tint_opacity(

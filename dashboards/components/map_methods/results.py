@@ -20,10 +20,8 @@ Map = NDArray[Any]
 def member_contours(field: Slice, isovalue: float) -> dict[str, Floats]:
     """Each present member's contour, as places. It is empty for a member that has none."""
     members = field.members()
-    return {
-        label: contours.contour_places(values, members.grid, isovalue)
-        for label, values in zip(members.labels, members.values, strict=True)
-    }
+    paths = contours.spaghetti(members.values, members.grid, isovalue)
+    return dict(zip(members.labels, paths, strict=True))
 
 
 @cached
