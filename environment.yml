@@ -4,7 +4,7 @@ channels:
   - conda-forge
 dependencies:
   - python>=3.11,<3.14
-  - bokeh>=3.9
+  - bokeh>=3.9,<3.10
   - cftime>=1.6.4
   - colorcet>=3.1
   - contourpy>=1.3
@@ -21,7 +21,7 @@ dependencies:
   - numba>=0.62
   - numpy>=2.1
   - pandas>=2.2
-  - panel>=1.9
+  - panel>=1.9,<1.10
   - param>=2.3
   - pillow>=11
   - platformdirs>=4.3
@@ -32,6 +32,7 @@ dependencies:
   - scikit-image>=0.25
   - scikit-learn>=1.6
   - scipy>=1.15
+  - threadpoolctl>=3.5
   - tqdm>=4.67
   - xarray>=2025.6
   - python-xxhash>=3.5
