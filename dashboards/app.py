@@ -92,6 +92,8 @@ def end_visits() -> None:
 
 
 def _show(document: Any, layout: Any) -> None:
+    # A lost visit cannot be resumed, so the page's notes offer to reload instead.
+    document.config.update(reconnect_session=False, notify_connection_status=False)
     layout.server_doc(document, title="EnsembleScope", location=False)
 
 

@@ -4,6 +4,8 @@ from compute import contours
 
 from .caption.picture import Verdict
 
+_FAINT = 0.1  # a chance below this, though not significant, is worth a word
+
 
 def verdict_on(found: contours.Grouping, origin: str = "", remark: str = "") -> Verdict:
     """``remark`` is a sentence to follow the reason."""
@@ -21,7 +23,9 @@ def _in_words(found: contours.Grouping) -> tuple[str, str]:
         return "Too few members to judge", reason
     if found.verdict == "none":
         reason = f"random members bunch as much in {found.chance:.0%} of trials"
-        return "No distinct scenarios", f"The members form one unbroken spread: {reason}."
+        faint = (found.chance or 0) < _FAINT
+        start = "There is a hint, too faint to trust" if faint else "The spread is unbroken"
+        return "No distinct scenarios", f"{start}: {reason}."
     if found.verdict == "overlapping":
         reason = "The members bunch more than chance would have it, but some lie in between."
         return f"{found.count} overlapping scenarios", f"{reason} The scenarios {share}."

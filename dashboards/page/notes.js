@@ -1,9 +1,17 @@
-export function render({ model }) {
+export function render({ model, view }) {
   const root = Object.assign(element("div", "notice"), { role: "alert" });
-  drawing(model, ["notes"], () => {
-    const list = element("div", "", "", ...model.notes.map((note) => element("p", "", note)));
-    root.replaceChildren(list, button("×", "Dismiss", () => model.send_msg(["dismiss"]), "quiet"));
-    root.hidden = !model.notes.length;
+  const show = (notes, action) => {
+    root.replaceChildren(element("div", "", "", ...notes.map((note) => element("p", "", note))), action);
+    root.hidden = !notes.length;
+  };
+  drawing(model, ["notes"], () => show(model.notes, button("×", "Dismiss", () => model.send_msg(["dismiss"]), "quiet")));
+
+  // With no server the controls would still move, and label a picture that no longer follows them.
+  view.model.document.on_event("connection_lost", () => {
+    for (const part of view.el.parentNode.children) {
+      if (part !== view.el) Object.assign(part, { inert: true }).style.opacity = 0.5;
+    }
+    show(["The connection to the server was lost."], button("Reload", "Open this view again", () => location.reload()));
   });
   return root;
 }

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 from numpy.typing import NDArray
 
@@ -44,9 +45,7 @@ class Timeline:
         if self.valid is None:
             return ""
         if self.valid.dtype.kind == "M":
-            return str(np.datetime_as_string(self.valid[index], self._precision())).replace(
-                "T", " "
-            )
+            return self._date(pd.Timestamp(self.valid[index]))
         time = self.valid[index]
         return time.strftime("%Y-%m-%d") if hasattr(time, "strftime") else wording.moment(time)
 
@@ -75,6 +74,10 @@ class Timeline:
         except (TypeError, IndexError):
             return len(self) // 2
 
-    def _precision(self) -> Any:
+    def _date(self, time: pd.Timestamp) -> str:
+        """With the hour where the steps need it, and the year where they span more than one."""
         assert self.valid is not None
-        return "D" if (self.valid == self.valid.astype("datetime64[D]")).all() else "m"
+        daily = (self.valid == self.valid.astype("datetime64[D]")).all()
+        year = f" {time.year}" * bool(np.ptp(self.valid) > np.timedelta64(300, "D"))
+        clock = time.strftime(" %H:%M" if time.minute else " %HZ") * (not daily)
+        return f"{time.day} {time.strftime('%b')}{year}{clock}"

@@ -5,7 +5,7 @@ import pytest
 import xarray as xr
 from playwright.sync_api import expect
 
-from tests.browser.driver import ROOT
+from tests.browser.driver import ROOT, Server
 
 SMALL = (1366, 768)
 
@@ -85,3 +85,17 @@ def test_time_steps_by_key_and_by_click_and_an_upload_takes_a_box_across_the_dat
     visitor.drag("map", (150, 0), (20, 0)).press("Draw a region").drag("map", (150, 10), (215, 50))
     assert region_of(visitor) == pytest.approx([150, 215, 10, 50], abs=1.5)
     assert visitor.card("region").locator(".subtitle").inner_text().endswith("°W")
+
+
+def test_the_curve_can_be_clicked_by_keyboard_and_a_lost_server_is_said(visit):
+    with Server("demo:ecmwf") as server:
+        visitor = visit(at=server, **{"spreading.isovalues": ""})
+        keys = visitor.page.keyboard
+        keys.press("Tab")
+        visitor.card("curve").get_by_role("application").focus()
+        for key in ["ArrowRight"] * 10 + ["Enter"]:
+            keys.press(key)
+        low, high = (visitor.settle().data("curve", "axes")[end][0] for end in ("low", "high"))
+        (label,) = visitor.data("curve", "words")["x"]
+        assert abs((label - low) / (high - low) - 0.75) < 0.02
+    expect(visitor.page.get_by_role("button", name="Reload")).to_be_visible()

@@ -60,7 +60,6 @@ def _plot(tools: list[Any], **options: Any) -> models.Plot:
         outline_line_color=None,
         context_menu=None,
         lod_threshold=None,
-        css_variables={"--outline-width": "0"},  # a click gives it the focus, but it has no keys
         **options,
     )
 

@@ -52,7 +52,8 @@ def stability_picture(state: State) -> ChartPicture | None:
     own = recipes.grouping(recipe)
     by_count = contours.labels_by_count(recipes.likeness(recipe), own.labels)
     columns = [Column(f"Into {n}", labels, n == own.count) for n, labels in by_count.items()]
-    return _flow(recipe, columns, "Stability in number", "how the members split further")
+    subtitle = "there is only one time" if state.stability == "time" else "how they split further"
+    return _flow(recipe, columns, "Stability in number", subtitle)
 
 
 def times_compared(recipe: Recipe) -> list[int]:

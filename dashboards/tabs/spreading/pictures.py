@@ -180,7 +180,8 @@ def _heat_map(state: State, change: np.ndarray, verb: str) -> ChartPicture:
         Key(f"+{100 * largest:.2g}%", palette[-1], "area"),
     )
     here = Marks([(0, 0)], INK, marker="square", size=7, hover="The region as it is")
-    return ChartPicture(across, up, [cells, here], title=verb, keys=keys)
+    note = "" if values.any() else "The peak stays the same"
+    return ChartPicture(across, up, [cells, here], title=verb, keys=keys, note=note)
 
 
 def _anchor(value: float, values: list[float], room: float) -> str:

@@ -19,7 +19,7 @@ class State(MapSettings):
         doc="Peaks of the curve are uncertain values, and its valleys are stable ones.",
     )
     count = param.Integer(
-        3, bounds=(1, MOST_ISOVALUES), label="How many", doc="The most prominent come first."
+        3, bounds=(1, MOST_ISOVALUES), label="At most", doc="The most prominent come first."
     )
     isovalues_from = param.Selector(
         objects={"Whole map": "map", "Region": "region"},

@@ -2,6 +2,7 @@
 
 import { applyAxes, fit } from "./axes.js";
 import { listen, toolOf } from "./gestures.js";
+import { addKeyboard } from "./keyboard.js";
 import { unpacked } from "./wire.js";
 
 const SENT = ["axes", "land", "shading", "raster", "areas", "cells", "lines", "geography", "region", "marks", "handles", "words", "unseen"];
@@ -34,7 +35,8 @@ export function render({ model }) {
   }
 
   const request = () => (queue = queue.then(update).catch(reportError));
-  for (const name of [...SENT, "theme", "hovered", "selected"]) model.on(name, request);
+  for (const name of [...SENT, "theme", "hovered"]) model.on(name, request);
+  if (!model.served) model.on("selected", request);
   model.on("msg:custom", () => canvas && (toolOf(canvas, "BoxSelectTool").active = true));
   model.on("remove", () => canvas?.view?.remove());
   request();
@@ -64,7 +66,7 @@ function made(model, host) {
 async function embed(canvas, host) {
   const views = await Bokeh.embed.add_document_standalone(canvas.page, host);
   canvas.view = views.get(canvas.plot);
-  Object.assign(canvas.view.canvas_view.events_el, { role: "img", ariaLabel: canvas.sources.land ? "Map" : "Chart" });
+  addKeyboard(canvas, host);
 }
 
 // Bokeh builds five views for a renderer, so each joins the plot only once it has rows.

@@ -24,6 +24,7 @@ const GESTURES = {
   },
   mousemove(canvas, event) {
     if (canvas.hand.held < 0) approach(canvas, event);
+    toolOf(canvas, "HoverTool").active = canvas.hand.near < 0; // its box would hide what a drag moves
     readOut(canvas, event);
   },
   mouseleave: (canvas) => readOut(canvas, null),
