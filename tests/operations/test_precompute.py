@@ -22,7 +22,18 @@ from tests.operations.samples import wait_for, write_forecast
 
 pytestmark = pytest.mark.slow
 # What a process keeps in memory that only arranges stored results, or fits them to the screen.
-DRAWING = {"_choice", "_clustered", "_finer", "_member", "_segments", "_steps", "_tints", "_wind"}
+DRAWING = {
+    "_choice",
+    "_clustered",
+    "_finer",
+    "_in_scene",
+    "_mesh",
+    "_volume",
+    "_segments",
+    "_steps",
+    "_tints",
+    "_wind",
+}
 
 
 @pytest.fixture(autouse=True)
