@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from benchmarks.harness import Row, peak_megabytes, second_core_gain, seconds
+from benchmarks.harness import Row, one_thread, peak_megabytes, seconds
 from compute import likelihood
 from compute.field import as_members
 from compute.likelihood._density import Density
@@ -38,19 +38,24 @@ def _first_size() -> Iterator[Row]:
         peer,
         scipy_seconds,
         faster=100,
-        paper="151.71 s with the clustering (i7-4790K)",
         note=f"a point reaches {filled:.0%} of the ranges; includes computing the likelihoods",
     )
-    whole = _tree_seconds(field)
+    first, megabytes = _once(field)
+    whole = min(first, _tree_seconds(field, repeat=1))
+    with one_thread():
+        alone = _tree_seconds(field, repeat=1)
     yield Row(
         "Range likelihood tree, 106 × 180 × 32, 50 members",
         whole,
         peer,
         scipy_seconds,
         faster=50,
-        second_core=second_core_gain(lambda: likelihood.range_likelihood_tree(field), repeat=1),
+        megabytes=megabytes,
+        second_core=alone / whole,
         ten_times_members=whole / _tree_seconds(field[:5]),
+        ten_times_points=whole / _tree_seconds(plain.smooth_field((32, 34, 56))),
         floor=seconds(field.max, repeat=2),
+        paper="151.71 s for the clustering alone (i7-4790K)",
     )
 
     groups = plain.starting_ranges(tree)
@@ -91,9 +96,7 @@ def _every_range_everywhere() -> Row:
 
 def _largest_size() -> Row:
     tenth = _tree_seconds(plain.smooth_field((50, 79, 79)))
-    field = plain.smooth_field(LARGEST)
-    megabytes = peak_megabytes(lambda: likelihood.range_likelihood_tree(field))
-    whole = _tree_seconds(field, repeat=1)
+    whole, megabytes = _once(plain.smooth_field(LARGEST))
     return Row(
         "Range likelihood tree, 250 × 250 × 50, 50 members",
         whole,
@@ -102,6 +105,13 @@ def _largest_size() -> Row:
         ten_times_points=whole / tenth,
         paper="852.28 s for the clustering alone (i7-4790K)",
     )
+
+
+def _once(field: np.ndarray) -> tuple[float, float]:
+    """Seconds and megabytes from one run."""
+    times: list[float] = []
+    megabytes = peak_megabytes(lambda: times.append(_tree_seconds(field, repeat=1)))
+    return times[0], megabytes
 
 
 def _tree_seconds(field: np.ndarray, repeat: int = 2) -> float:

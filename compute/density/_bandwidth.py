@@ -32,7 +32,7 @@ _BUDGETS = (2 * 2**20, 40 * 2**20)  # points of the first lattice, and of the fi
 _LOWEST, _AMPLE = 0.9, 1.6  # bandwidths, in lattice cells, that are just and fully resolved
 _GAP = 20  # cells between a surface and its periodic image: 6σ of the widest kernel on a lattice
 _AN_OCTAVE = 8
-_ALIKE = 0.01  # members whose A / (A − A_i) differ by less share one weight, and one deposit
+_ALIKE = 0.02  # members whose A / (A − A_i) differ by less share one weight, and one deposit
 
 
 @dataclass(frozen=True, eq=False)

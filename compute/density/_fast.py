@@ -34,13 +34,16 @@ def fast_density(
 
     patches = place(surfaces, lattice, sigma / strides, members)
     deposited = Depositor(windows, sigma / strides, POINTWISE).together(patches, lattice.shape)
+    scale = 1 / (len(surfaces.elements) * lattice.cell_volume)
+    if not any(rests):  # the windows are the whole kernel
+        return (deposited * scale).reshape(grid.shape)
     filters = [
         _filter(np.arange(count)[:, None] / stride + margin - np.arange(nodes), rest)
         for count, stride, margin, nodes, rest in zip(
             grid.shape, strides, margins, lattice.shape, rests, strict=True
         )
     ]
-    filters[0] = filters[0] / (len(surfaces.elements) * lattice.cell_volume)
+    filters[0] = filters[0] * scale
     density = multiply_axes(deposited, filters)
     return np.maximum(density, 0, out=density).reshape(grid.shape)
 

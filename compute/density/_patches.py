@@ -29,10 +29,16 @@ class Patches:
         return len(self.area)
 
     def where(self, chosen: NDArray[np.bool_]) -> Patches:
-        if chosen.all():
-            return self
-        index = np.flatnonzero(chosen)
+        return self if chosen.all() else self.take(np.flatnonzero(chosen))
+
+    def take(self, index: NDArray[np.intp]) -> Patches:
         return Patches(self.corners.take(index, axis=0), self.area[index], self.member[index])
+
+    def neighbourly(self, chosen: NDArray[np.bool_]) -> Patches:
+        """As `where`, by blocks of 16³ cells: each is then deposited on from the CPU's cache."""
+        index = np.flatnonzero(chosen)
+        i, j, k = (self.corners[:, 0, axis][index].astype(np.int16) >> 4 & 31 for axis in range(3))
+        return self.take(index[np.argsort(i << 10 | j << 5 | k, kind="stable")])
 
     def span(self, axis: int) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
         """Each patch's lowest and highest coordinate."""

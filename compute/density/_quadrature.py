@@ -162,7 +162,7 @@ class Depositor:
             low, high = patches.span(0)
 
             def slab(first: int, last: int) -> None:
-                add(_deposit, patches.where(touching(low, high, first, last)), first, last)
+                add(_deposit, patches.neighbourly(touching(low, high, first, last)), first, last)
 
             in_parallel(slab, out.shape[1], grain=2 * WIDTH, parts_a_thread=2)
 

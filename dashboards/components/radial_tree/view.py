@@ -26,6 +26,7 @@ class TreeCanvas(Element):
     dark = param.Boolean()
 
     _linked_properties = ("previewed",)
+    _priority_changes: ClassVar = ["previewed"]  # Panel holds any other back for 50 ms
     _esm = bundle(_BROWSER / "tree.js")
     _stylesheets: ClassVar = [(_BROWSER / "tree.css").read_text(encoding="utf-8")]
 

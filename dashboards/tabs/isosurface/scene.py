@@ -47,8 +47,11 @@ def surface_scene(state: State) -> SurfaceScene | None:
             for end, name, colour in zip(ends, END_NAMES, END_COLOURS, strict=True)
         ]
     title, subtitle = heading(state, surfaces[0])
+    z, y, x = space.room.axes
     return SurfaceScene(
-        *space.room.axes[::-1],
+        x,
+        y,
+        z,
         tuple(layers),
         surfaces=tuple(found.surface for found in surfaces),
         title=title,

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -47,11 +46,11 @@ class View(Tab):
             self.card(
                 "ends",
                 ChartView(shared, jobs),
-                _unless_refused(ends_chart),
+                ends_chart,
                 legend=True,
                 hint="Click the surface to pick another",
             ),
-            self.card("crossing", ChartView(shared, jobs), _unless_refused(crossing_chart)),
+            self.card("crossing", ChartView(shared, jobs), crossing_chart),
         ]
         # The scene takes its room at once, to show its progress while the surface is found.
         jobs.follow(self.state, in_3d, lambda shown: main[0].layout.param.update(visible=shown))
@@ -108,19 +107,6 @@ def exported(state: State, kind: str) -> tuple[str, bytes]:
 def _scene(state: State) -> Any:
     """Where there are no fields at all, the map's card says so."""
     return surface_scene(state) if state.shared.kind == "ensemble" else None
-
-
-def _unless_refused(draw: Callable[[State], Any]) -> Callable[[State], Any]:
-    """A reason is given once, by the large card."""
-
-    def quietly(state: State) -> Any:
-        try:
-            surfaces_of(state)
-        except ValueError:
-            return None
-        return draw(state)
-
-    return quietly
 
 
 def _isovalue_scale(state: State) -> Scale:

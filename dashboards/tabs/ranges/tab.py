@@ -57,17 +57,14 @@ class View(Tab):
         self._on(parallel, "brushed", state.set_brush)
         self._on(gallery, "dropped", state.drop)
 
-        def card(name: str, view: Any, draw: Callable[[State], Any], **options: Any) -> Any:
-            return self.card(name, view, _of_a_tree(draw), **options)
-
         return Layout(
             controls=self._controls(flat),
             main=[
                 self.card("map", flat, maps.map_picture, grow=3),
                 self.card("volume", solid, volumes.scene_picture, grow=3, hidden=True),
                 [
-                    card("classes", LegendView(), legend_picture, grow=1.7),
-                    card(
+                    self.card("classes", LegendView(), legend_picture, grow=1.7),
+                    self.card(
                         "place",
                         ChartView(self.shared, self.jobs),
                         place_picture,
@@ -76,10 +73,13 @@ class View(Tab):
                 ],
             ],
             below=[
-                card("ranges", gallery, gallery_picture),
-                card("volumes", panes, volumes.side_by_side, hidden=True),
+                self.card("ranges", gallery, gallery_picture),
+                self.card("volumes", panes, volumes.side_by_side, hidden=True),
             ],
-            side=[card("tree", tree, tree_picture), card("parallel", parallel, parallel_picture)],
+            side=[
+                self.card("tree", tree, tree_picture),
+                self.card("parallel", parallel, parallel_picture),
+            ],
             side_share=0.26,
             below_share=0.28,
         )
@@ -126,16 +126,3 @@ class View(Tab):
 
 def _window_scale(state: State) -> Scale:
     return Scale(2, len(state.shared.timeline), unit=DisplayUnit("steps"))
-
-
-def _of_a_tree(draw: Callable[[State], Any]) -> Callable[[State], Any]:
-    """Where there is no tree the card hides, as the large view says why."""
-
-    def drawn(state: State) -> Any:
-        try:
-            _ = state.choice
-        except ValueError:
-            return None
-        return draw(state)
-
-    return drawn

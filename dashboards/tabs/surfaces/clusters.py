@@ -97,7 +97,7 @@ def as_scenarios(state: State) -> Scenarios:
         labels[tree.leaves(node)] = kept.index(node)
     _, labels = np.unique(labels, return_inverse=True)
     if not labels.any():
-        raise ValueError("Click some nodes of the tree first, or ask for two clusters or more.")
+        raise ValueError("Keep some nodes of the tree first, or ask for two clusters or more.")
     when = state.shared.timeline.short(state.shared.time)
     origin = smoothing.recipe.words(state)[0] + (f" at {when}" if when else "")
     return Scenarios.from_labels(smoothing.feature.labels, labels, origin)

@@ -9,7 +9,7 @@ import numpy as np
 from compute.grid import Floats
 from dashboards import colours
 from dashboards.components.caption.picture import Key
-from dashboards.components.map.picture import Layer, Lines, MapPicture, Shading, Tint
+from dashboards.components.map.picture import Layer, Lines, MapPicture, Shading, Tint, round_steps
 
 from .analysis import clustering_of, smoothing_of
 from .clusters import closeness, clusters_of, notes_of, typical_of
@@ -80,8 +80,10 @@ def comparison_map(state: State) -> MapPicture | None:
         found = chances(recipe, cluster.members, state.compare)
         grid, values = _gridded(space, found.values, found.axes)
         if len(clusters) == 1:
-            stops = colours.amounts(state.shared.dark)
-            layers.append(Shading(grid, values, stops, 0, 100, label=found.label))
+            _, top, steps = round_steps(0, np.nanmax(values, initial=1))
+            stops = colours.amounts(state.shared.dark)[1:]
+            values = np.where(values > 0, values, np.nan)
+            layers.append(Shading(grid, values, stops, 0, top, label=found.label, steps=steps))
         else:
             layers.append(Tint(grid, np.nan_to_num(values) / 100, cluster.colour, opacity=0.7))
             keys.append(Key(cluster.name, cluster.colour))

@@ -99,8 +99,10 @@ def scene_picture(state: State) -> ScenePicture | None:
                 colour_of(feature.labels[selected[0]], theme.muted),
             )
         )
-    for box in boxes_of(state, space):
-        layers.append(Lines(space.in_scene(_edges(box)), theme.accent, label="Compared in here"))
+    if boxes := boxes_of(state, space):
+        edges = space.in_scene(np.vstack([_edges(box) for box in boxes]))
+        layers.append(Lines(edges, theme.text, label="Clustered inside this box"))
+        legend.append(("Clustered inside the box", theme.text))
     if isinstance(recipe, StreamSurfaces):
         line = space.in_scene(np.linspace(recipe.ends[0], recipe.ends[1], 16))
         layers.append(Lines(line, theme.text, 5, label="Seed line"))

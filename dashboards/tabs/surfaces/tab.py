@@ -48,28 +48,25 @@ class View(Tab):
     def lay_out(self) -> Layout:
         scene, flat, tree = SceneView(), MapView(self.shared, self.jobs), TreeView()
         self._clustering: Clustering | None = None
-        self.jobs.follow(self.state, _quietly(_clustering), partial(setattr, self, "_clustering"))
+        remember = partial(setattr, self, "_clustering")
+        self.jobs.follow(self.state, _clustering, remember, lambda _: remember(None))
         tree.param.watch(lambda event: setattr(self.state, "previewed", event.new), "hovered")
         tree.param.watch(self._keep, "clicked")
         tree.param.watch(self._toggle, "toggled")
         tree.param.watch(partial(self._select, tree), "leaf_clicked")
         scene.param.watch(self._move_seed, "picked")
         other = MapView(self.shared, self.jobs)
+        maps = [
+            self.card("map", flat, map_picture, legend=True, hidden=self.state.in_3d),
+            self.card("compared", other, comparison_map, legend=True, hidden=True),
+        ]
         main = [
             self.card("scene", scene, scene_picture, title="Surfaces", hidden=not self.state.in_3d),
-            self.card("map", flat, map_picture, legend=True, hidden=self.state.in_3d),
-            self.card("compared", other, _quietly(comparison_map), legend=True, hidden=True),
+            maps,
         ]
         side = [
-            self.card(
-                "tree",
-                tree,
-                _quietly(tree_picture),
-                title="Members",
-                hint="Click the ring to select one",
-                grow=2.2,
-            ),
-            self.card("score", HoloView(), _quietly(score_picture), title="Cross-validation"),
+            self.card("tree", tree, tree_picture, title="Members", grow=2.2),
+            self.card("score", HoloView(), score_picture, title="Cross-validation"),
         ]
         return Layout(self._controls(flat), main, side)
 
@@ -93,7 +90,7 @@ class View(Tab):
         ]
         return [
             form.control("feature", when=on_grid),
-            form.text(_automatic_choice, when=substitution),
+            form.text(_automatic_choice, when=lambda state: bool(substitution(state))),
             form.control("space", when=lambda s: of("field", "ridges")(s) and s.levels > 1),
             form.control("isovalue", scale=_isovalue_scale, when=of("field")),
             form.control("seed_x", scale=partial(_seed_scale, axis=2), when=of("stream")),
@@ -175,18 +172,6 @@ def _clustering(state: State) -> Clustering:
     return clustering_of(state, smoothing_of(state))
 
 
-def _quietly(draw: Callable[[State], Any]) -> Callable[[State], Any]:
-    """A reason is given once, by the large card."""
-
-    def drawn(state: State) -> Any:
-        try:
-            return draw(state)
-        except ValueError:
-            return None
-
-    return drawn
-
-
 def _isovalue_scale(state: State) -> Scale:
     field = field_of(state)
     return Scale(*value_range(field), first_isovalue(state, field), unit_of(state, field))
@@ -203,7 +188,8 @@ def _clusters_scale(state: State) -> Scale:
 
 
 def _automatic_choice(state: State) -> str:
-    return f"{field_of(state).name}. “The variable” gives {state.shared.series.name.lower()}."
+    drawn, picked = field_of(state).name.lower(), state.shared.series.name.lower()
+    return f"Here: {drawn}. For {picked}, choose “The variable”."
 
 
 def _time_scale(state: State) -> Scale:

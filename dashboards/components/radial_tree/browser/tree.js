@@ -46,7 +46,7 @@ class Tree {
   draw() {
     const [tree, ring, kept] = ["tree", "ring", "kept"].map((part) => JSON.parse(this.model[part]));
     this.theme = readTheme(this.root, this.model.dark);
-    this.hint.textContent = this.model.served ? "Click to keep a node, double-click to open or close it" : "Point at a node to see it, click to hold it";
+    this.hint.textContent = this.model.served ? "Click to keep, double-click to open or close" : "Point at a node to see it, click to hold it";
     for (const node of kept) node.colour = themed(node.colour, this.theme);
     const { clientWidth: width, clientHeight: height } = this.stage;
     if (Math.min(width, height) < 100) return;

@@ -14,9 +14,10 @@ export function homePose(scene) {
   return { azimuth: onMap ? -14 : -32, elevation: onMap ? 34 : 22, zoom: 1, target: [0.5, 0.5, 0.5], stretch: 1 };
 }
 
-/** The camera for one pane of `width` × `height` pixels: at zoom 1 the box just fits. */
+/** The camera for one pane of `width` × `height` pixels: at zoom 1 the box just fits.
+ * One that is `bare` of ticks needs no room for them. */
 export class Camera {
-  constructor(pose, size, width, height) {
+  constructor(pose, size, width, height, bare) {
     const stretched = [size[0], size[1], size[2] * pose.stretch];
     this.size = stretched.map((side) => side / Math.max(...stretched));
     Object.assign(this, { pose, width, height });
@@ -29,9 +30,10 @@ export class Camera {
     const flat = CORNERS.map((corner) => this.flatten(corner, [0.5, 0.5, 0.5]));
     const [[left, right], [bottom, top]] = [0, 1].map((i) => [Math.min, Math.max].map((end) => end(...flat.map((p) => p[i]))));
     // The margins hold the ticks and the names of the axes.
-    const fit = Math.max(20, Math.min((width - 112) / (right - left), (height - 58) / (top - bottom)));
+    const [across, down, shift] = bare ? [6, 22, [0, 8]] : [112, 58, [14, -12]];
+    const fit = Math.max(20, Math.min((width - across) / (right - left), (height - down) / (top - bottom)));
     this.scale = fit * pose.zoom;
-    this.centre = [width / 2 + 14 - (fit * (left + right)) / 2, height / 2 - 12 + (fit * (bottom + top)) / 2];
+    this.centre = [width / 2 + shift[0] - (fit * (left + right)) / 2, height / 2 + shift[1] + (fit * (bottom + top)) / 2];
   }
 
   flatten(point, target) {

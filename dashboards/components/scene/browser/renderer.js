@@ -109,7 +109,7 @@ export class Renderer {
     const { device } = this;
     const { gl } = device;
     const haze = layers.filter((layer) => layer.kind === "mesh").length >= HAZE;
-    const resolution = shared.resolution.map((side) => Math.ceil(side / (haze ? 2 : 1)));
+    const resolution = shared.resolution.map((side) => Math.ceil(side / (haze ? clamp(shared.resolution[0] / 600, 1.3, 2) : 1)));
     const [four, one] = device.blendsFloats ? [gl.RGBA32F, gl.R32F] : [gl.RGBA16F, gl.R16F];
     const sums = [["front", four], ["thickness", one], ["back", four]].slice(0, flags.WITH_VOLUMES ? 3 : 2);
     const targets = sums.map(([name, format]) => device.target(name, format, resolution));

@@ -92,7 +92,8 @@ class Scene {
   }
 
   cameraFor({ width, height }) {
-    return new Camera(this.pose, this.description.size, width, height);
+    const bare = this.description.axes.every(({ ticks }) => ticks.every(([, text]) => !text));
+    return new Camera(this.pose, this.description.size, width, height, bare);
   }
 
   paneAt([x, y]) {
@@ -214,7 +215,7 @@ class Scene {
     if (layers.length) context.drawImage(this.renderer.draw(layers, camera, settings), 0, 0, pane.width, pane.height);
     drawTicks(context, camera, description, theme);
     const heading = clamp(Math.min(...CORNERS.map((corner) => camera.project(corner)[1])) - 16, 9, pane.height / 3);
-    writeText(context, description.panes[pane.index], pane.width / 2, heading, `600 13px ${theme.font}`, theme.text, "center", pane.width - 16);
+    writeText(context, description.panes[pane.index], pane.width / 2, heading, `${pane.width < 160 ? "10.5px" : "600 13px"} ${theme.font}`, theme.text, "center", pane.width - 2);
     context.restore();
   }
 

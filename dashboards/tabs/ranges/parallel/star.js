@@ -5,7 +5,7 @@ import { patchChildren } from "../../../components/radial_tree/browser/patch.js"
 import { polar } from "../../../components/radial_tree/browser/polar.js";
 
 const GRIP = 7; // pixels within which an end of the brush is taken hold of
-const LETTER = 6.5; // pixels, about
+const ruler = document.createElement("canvas").getContext("2d");
 const percent = (share) => `${Math.round(100 * share)}%`;
 const isWhole = ([low, high]) => low === 0 && high === 1;
 
@@ -49,7 +49,7 @@ class Star {
     const { spokes, ribbons, everything, brushed, path_units: units } = this.model;
     const { clientWidth: width, clientHeight: height } = this.stage;
     if (Math.min(width, height) < 80) return;
-    const radius = (this.radius = Math.min(width / 2 - 64, height / 2 - 20));
+    const radius = (this.radius = Math.min(width / 2 - 68, height / 2 - 20));
     const side = 1.01 * radius;
     const image = (href, name) => (href ? [svgElement("image", { href, class: name, x: -side, y: -side, width: 2 * side, height: 2 * side })] : []);
     const ribbon = ({ colour, mean, band, words }) =>
@@ -95,15 +95,16 @@ class Star {
   /** Beside the spoke's end, broken in two where the card is too narrow. */
   label([name, ...more], angle, width) {
     const [x, y] = polar(this.radius + 16, angle);
-    const room = width / 2 - Math.abs(x) - 2;
+    const room = width / 2 - Math.abs(x) - 5;
+    const measure = (text, weight = "") => Object.assign(ruler, { font: `${weight} 11px ${getComputedStyle(this.svg).fontFamily}` }).measureText(text).width;
     const broken = name.includes(", ") ? name.replace(/, (?!…)/g, ",\n") : name.replace(/^(.*? to|\S+) /, "$1\n");
-    const lines = [...(name.length * LETTER > room ? broken : name).split("\n"), ...more];
-    const inset = Math.max(0, LETTER * Math.max(...lines.map((line) => line.length)) - room);
+    const lines = [...(measure(name) > room ? broken : name).split("\n"), ...more];
+    const insets = lines.map((line) => Math.max(0, measure(line, more.includes(line) ? "bold" : "") - room));
     const limit = this.stage.clientHeight / 2 - 7;
-    const dodge = inset > 2 ? Math.sign(y) * (6 * lines.length + 6) : 0;
+    const dodge = insets.slice(0, lines.length - more.length).some((inset) => inset > 4) ? Math.sign(y) * (6 * lines.length + 6) : 0;
     const top = clamp(y + dodge - 6 * (lines.length - 1), -limit, limit - 12 * (lines.length - 1));
     return svgElement("text", { class: "name", "text-anchor": x < 0 ? "end" : "start" },
-      ...lines.map((line, row) => svgElement("tspan", { x: x - Math.sign(x) * inset, y: top + 12 * row, class: more.includes(line) ? "ends" : "" }, line)));
+      ...lines.map((line, row) => svgElement("tspan", { x: x - Math.sign(x) * insets[row], y: top + 12 * row, class: more.includes(line) ? "ends" : "" }, line)));
   }
 
   /** How far along a spoke the pointer is: 0 at the hub, 1 at the end. */

@@ -79,7 +79,7 @@ def test_a_region_across_the_date_line_gives_one_whole_surface(opened, bump):
     assert (picture.x.start, picture.x.end, picture.z.start) == (120, 240, 850)
     assert len(mesh.vertices) - len(mesh.triangles) // 2 == 2
     assert "too few" in str(tab.change(region=Box(0, 1, 0, 1)).cards["scene"].error)
-    assert tab.cards["ends"].picture is tab.cards["ends"].error is None
+    assert not tab.cards["ends"].layout.visible
 
 
 @pytest.mark.parametrize("space", ["map", "volume"])
@@ -119,8 +119,8 @@ def test_a_view_that_is_on_disk_needs_no_densities(opened, bump, space, caplog):
 
 
 def test_tracks_are_refused_once_with_an_offer(opened):
-    errors = [card.error for card in opened(open_tracks("demo:storm")).cards.values() if card.error]
-    assert [type(error) for error in errors] == [Unusable]
+    cards = opened(open_tracks("demo:storm")).cards.values()
+    assert [type(card.error) for card in cards if card.layout.visible] == [Unusable]
 
 
 @pytest.mark.parametrize(

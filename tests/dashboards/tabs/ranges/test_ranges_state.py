@@ -106,7 +106,9 @@ def test_the_tree_follows_the_region_and_the_selection(state, waves):
     state.shared.param.update(selected=("1", "2", "3", "7"), members_off=("7",))
     expected = range_likelihood_tree(waves[1:4, state.shared.time, 4:5, 2:11])
     np.testing.assert_allclose(state.choice.tree.divergence, expected.divergence, atol=1e-4)
+    assert state.title("classes").endswith(": classes, 3 selected members")
     state.only_selected = False
+    assert state.title("classes").endswith(": classes")
     assert len(members_of(state.sample)) == 11
 
 

@@ -3,12 +3,14 @@ import pytest
 import xarray as xr
 
 from compute.cache import clear_memory
+from compute.density import density_of
 from compute.grid import Box
 from dashboards.components.map.picture import Lines, Shading
 from dashboards.components.scene.picture import Mesh, Volume
 from dashboards.state import Scenarios, SharedState, Unusable
 from dashboards.state.links import tab_from_query, tab_to_query
 from dashboards.tabs.surfaces import space
+from dashboards.tabs.surfaces.analysis import smoothing_of
 from dashboards.tabs.surfaces.clusters import as_scenarios
 from dashboards.tabs.surfaces.state import State
 from dashboards.tabs.surfaces.tab import View
@@ -137,6 +139,20 @@ def test_the_selection_and_the_scenarios_of_other_tabs_show(balls):
         "Scenario B: 6 members",
         "Selected: 1 member",
     ]
+    gesture(tab, "clicked", node_of(tab, [1, 3]))
+    assert tab.cards["scene"].picture.legend[0][0].startswith("Cluster A: 2 members")
+    tab.shared.scenarios = Scenarios((("0", "1", "2"), tuple("34567")))
+    assert changed(tab).cards["scene"].picture.legend[0][0].startswith("Scenario A: 3 members")
+
+
+def test_a_density_summed_from_kept_parts_is_that_of_the_members_together(balls, monkeypatch):
+    monkeypatch.setattr("dashboards.tabs.surfaces.clusters._PARTS", 3)
+    tab = opened(balls, smoothing=0.3)
+    tab.shared.scenarios = Scenarios((("0", "1", "6"), tuple("23457")))
+    summed = layers(changed(tab), "scene", Volume)[0].values
+    feature = smoothing_of(tab.state).feature
+    direct = density_of(feature.surfaces, feature.space.lattice, 0.3, [0, 1, 6], method="exact")
+    np.testing.assert_allclose(summed / summed.max(), direct / direct.max(), atol=2e-3)
 
 
 @pytest.fixture(scope="module")
@@ -148,6 +164,7 @@ def atmosphere():
 def test_it_opens_on_the_jet_stream_in_its_planted_scenarios(atmosphere):
     tab = opened(atmosphere)
     assert tab.cards["scene"].picture.title.startswith("Wind speed")
+    assert "as surfaces of geopotential height are" in tab.cards["scene"].picture.caption.note
     assert groups(tab) == {frozenset(np.flatnonzero(planted().groups == n)) for n in range(3)}
     for kind in ("crossing", "probability", "mean"):
         second = [each for each in layers(changed(tab, compare=kind), "scene", object) if each.pane]
