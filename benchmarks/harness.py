@@ -6,8 +6,11 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
+from typing import Any
 
 import psutil
+from threadpoolctl import threadpool_limits
 
 
 @dataclass(frozen=True)
@@ -43,6 +46,40 @@ def seconds(work: Callable[[], object], *, repeat: int = 5, warm: bool = True) -
     return min(times)
 
 
+def full_row(
+    name: str,
+    work: Callable[[Any], object],
+    given: Any,
+    *,
+    members: tuple[Any, Any],
+    points: tuple[Any, Any],
+    repeat: int = 5,
+    **columns: Any,
+) -> Row:
+    """``work(given)`` with every column. ``members`` and ``points`` are inputs of size 1 and 10."""
+    ours = partial(work, given)
+    taken = seconds(ours, repeat=repeat)
+
+    def growth(inputs: tuple[Any, Any]) -> float:
+        less, more = (
+            taken
+            if each is given
+            else seconds(partial(work, each), repeat=1 + repeat // 3, warm=False)
+            for each in inputs
+        )
+        return more / less
+
+    return Row(
+        name,
+        taken,
+        megabytes=peak_megabytes(ours),
+        second_core=second_core_gain(ours, repeat=1 + repeat // 2),
+        ten_times_members=growth(members),
+        ten_times_points=growth(points),
+        **columns,
+    )
+
+
 def peak_megabytes(work: Callable[[], object]) -> float:
     """How far the resident memory rises while the work runs, sampled every millisecond."""
     _return_free_memory()
@@ -76,8 +113,6 @@ def second_core_gain(work: Callable[[], object], *, repeat: int = 3) -> float:
 
 @contextmanager
 def one_thread() -> Iterator[None]:
-    from threadpoolctl import threadpool_limits
-
     before = os.environ.get("ENSEMBLESCOPE_THREADS", "")
     os.environ["ENSEMBLESCOPE_THREADS"] = "1"
     try:

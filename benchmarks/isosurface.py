@@ -7,7 +7,7 @@ import numpy as np
 from skimage.measure import marching_cubes
 from skimage.restoration import denoise_nl_means
 
-from benchmarks.harness import Row, peak_megabytes, second_core_gain, seconds
+from benchmarks.harness import Row, full_row, peak_megabytes, second_core_gain, seconds
 from compute.isosurface import DensityField, Model, uncertain_isosurface
 from compute.isosurface._crossing import crossings
 from data_catalog.demos.noisy_fields import tangle
@@ -43,35 +43,23 @@ def edges() -> Row:
 
 def whole_surface() -> Iterable[Row]:
     values = tangle(128)["tangle"].to_numpy()
-    peer = seconds(lambda: [marching_cubes(m, ISOVALUE) for m in values], repeat=1, warm=False)
-    work = partial(uncertain_isosurface, values, ISOVALUE)
-    taken = seconds(work, repeat=2)
-
-    def growth(smaller: np.ndarray) -> float:
-        return taken / seconds(partial(uncertain_isosurface, smaller, ISOVALUE), repeat=2)
-
+    tenth = values[::10]
     row = partial(
-        Row,
+        full_row,
+        given=values,
+        members=(np.ascontiguousarray(values[::11]), values),
+        points=(tangle(59)["tangle"].to_numpy(), values),
+        repeat=1,
         peer="scikit-image's marching cubes of each member",
-        peer_seconds=peer,
+        peer_seconds=10 * seconds(lambda: [marching_cubes(m, ISOVALUE) for m in tenth], repeat=2),
         within=2,
         under_megabytes=1000,
-    )
-    yield row(
-        "Isosurface by vertex, 50 members on 128³",
-        taken,
-        megabytes=peak_megabytes(work),
-        second_core=second_core_gain(work, repeat=1),
-        ten_times_members=growth(np.ascontiguousarray(values[::11])),
-        ten_times_points=growth(tangle(59)["tangle"].to_numpy()),
         floor=seconds(values.max, repeat=2),
+        note="The peer ran on a tenth of the members, and is scaled.",
     )
-    by_edge = partial(work, classify="edge")
-    yield row(
-        "Isosurface by edge, 50 members on 128³",
-        seconds(by_edge, repeat=2, warm=False),
-        megabytes=peak_megabytes(by_edge),
-    )
+    for classify in ("vertex", "edge"):
+        work = partial(uncertain_isosurface, isovalue=ISOVALUE, classify=classify)
+        yield row(f"Isosurface by {classify}, 50 members on 128³", work)
 
 
 def single_field() -> Row:
@@ -81,9 +69,16 @@ def single_field() -> Row:
         smooth = denoise_nl_means(values[0], patch_size=3, patch_distance=2, h=0.35, sigma=0.35)
         return marching_cubes(smooth, ISOVALUE)
 
+    work = partial(uncertain_isosurface, isovalue=ISOVALUE, statistics="nonlocal")
+    ours, coarser = partial(work, values), tangle(30)["single"].to_numpy()
+    taken = seconds(ours, repeat=2)
     return Row(
         "Isosurface of one field by non-local statistics, 64³",
-        seconds(partial(uncertain_isosurface, values, ISOVALUE, statistics="nonlocal"), repeat=2),
+        taken,
+        megabytes=peak_megabytes(ours),
+        second_core=second_core_gain(ours, repeat=1),
+        ten_times_points=taken / seconds(partial(work, coarser), repeat=2, warm=False),
+        floor=seconds(values.max),
         peer="scikit-image's non-local means, then marching cubes",
         peer_seconds=seconds(denoised, repeat=2, warm=False),
         note="The peer gives no variance or probability.",

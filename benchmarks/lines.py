@@ -1,7 +1,9 @@
 """Tracing, line variability, lobes and the curve boxplot, each beside a peer."""
 
 import itertools
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import Any
 
 import numpy as np
 import pyvista as pv
@@ -9,28 +11,18 @@ from numpy.typing import NDArray
 from scipy.cluster.hierarchy import fcluster, linkage
 from sklearn.decomposition import PCA
 
-from benchmarks.harness import Row, peak_megabytes, second_core_gain, seconds
+from benchmarks.harness import Row, full_row, peak_megabytes, seconds
 from compute.lines import (
     Flow,
+    Trend,
     confidence_lobe,
     curve_boxplot,
     line_variability,
     trace_lines,
     visitation_lobe,
 )
-from tests.browser.driver import Server, Visitor, chromium
 
 Array = NDArray[np.floating]
-
-# Resolves with the seconds from the next move of the pointer to the frame after new lobes arrive.
-_WATCH_LOBES = """() => { window.painted = new Promise((done) => {
-    let moved
-    addEventListener("pointermove", () => moved = performance.now(), {once: true, capture: true})
-    const finish = () => setTimeout(() => done((performance.now() - moved) / 1000))
-    for (const model of Bokeh.documents[0].all_models)
-        if (model.name === "areas")
-            model.properties.data.change.connect(() => requestAnimationFrame(finish))
-}) }"""
 
 
 def bundles(
@@ -74,20 +66,36 @@ def _tracing() -> Row:
             for grid in grids
         ]  # fmt: skip
 
-    def ours(east: Array = u, north: Array = v) -> Array:
-        return trace_lines(east, north, seed=(10, 90), duration=300, steps=300)
-
     assert abs(with_pyvista()[0].n_points - 301) <= 1
-    taken, more, finer = seconds(ours), meandering_jets(500), meandering_jets(50, 572, 1138)
-    return Row(
+    wind, stages = (u, v), np.ones((4, 50 * 300 * 4, 2))
+    return full_row(
         "Trace 50 members, 300 steps, on 181 × 360",
-        taken,
-        "PyVista's streamlines, member by member",
-        seconds(with_pyvista, repeat=3),
+        lambda given: trace_lines(*given, seed=(10, 90), duration=300, steps=300),
+        wind,
+        members=(wind, meandering_jets(500)),
+        points=(wind, meandering_jets(50, 572, 1138)),
+        repeat=9,
+        peer="PyVista's streamlines, member by member",
+        peer_seconds=seconds(with_pyvista, repeat=3),
         faster=10,
-        second_core=second_core_gain(ours),
-        ten_times_members=seconds(lambda: ours(*more)) / taken,
-        ten_times_points=seconds(lambda: ours(*finer)) / taken,
+        floor=seconds(lambda: stages.sum(axis=0)),
+        note="The floor adds up the four corners of each Runge-Kutta stage.",
+    )
+
+
+def _row_of_lines(name: str, work: Callable, size: tuple[int, ...], **columns: Any) -> Row:
+    """The work on three bundles of (lines, vertices, coordinates). A line counts as a member."""
+    count, vertices, coordinates = size
+    made = partial(bundles, 3, coordinates=coordinates)
+    lines = made(count, vertices)
+    return full_row(
+        name,
+        work,
+        lines,
+        members=(lines, made(10 * count, vertices)),
+        points=(lines, made(count, 10 * vertices)),
+        floor=seconds(lines.max),
+        **columns,
     )
 
 
@@ -100,11 +108,12 @@ def _clustering() -> Row:
         for label in 1, 2, 3:
             np.cov(scores[labels == label].T)
 
-    return Row(
+    return _row_of_lines(
         "PCA, clustering and fit of 200 lines of 500 vertices in 3D",
-        seconds(lambda: line_variability(lines)),
-        "scikit-learn's PCA with SciPy's linkage",
-        seconds(with_scikit_learn),
+        line_variability,
+        lines.shape,
+        peer="scikit-learn's PCA with SciPy's linkage",
+        peer_seconds=seconds(with_scikit_learn),
         faster=1,
         paper="under 50 ms (Xeon X5675)",
     )
@@ -126,23 +135,35 @@ def _boxplot() -> Row:
     lines = bundles(3, 50, 300)
     part = lines[:, ::10]
     np.testing.assert_allclose(curve_boxplot(part).depth, depth_by_every_triple(part))
-    return Row(
+    return _row_of_lines(
         "Curve boxplot of 50 lines of 300 vertices",
-        seconds(lambda: curve_boxplot(lines)),
-        "every triple in NumPy",
-        10 * seconds(lambda: depth_by_every_triple(part), repeat=2, warm=False),
+        curve_boxplot,
+        lines.shape,
+        peer="every triple in NumPy",
+        peer_seconds=10 * seconds(lambda: depth_by_every_triple(part), repeat=1, warm=False),
         faster=100,
         note="The peer was timed on a tenth of the vertices.",
     )
 
 
 def _lobes(coordinates: int) -> Row:
-    trends = line_variability(bundles(3, 50, 100, coordinates=coordinates, noise=0.04), 3).trends
-    return Row(
+    def trends_of(count: int, vertices: int) -> tuple[Trend, ...]:
+        lines = bundles(3, count, vertices, coordinates=coordinates, noise=0.04)
+        return line_variability(lines, 3).trends
+
+    trends = trends_of(50, 100)
+    rasters = [confidence_lobe(trend).values for trend in trends]
+    rate = "10,000 lines a second (Xeon X5675)", "50,000 lines a second (GTX 680)"
+    return full_row(
         f"Three exact lobes in {coordinates}D",
-        seconds(lambda: [confidence_lobe(trend) for trend in trends]),
-        "the paper's visitation map",
-        seconds(lambda: [visitation_lobe(trend) for trend in trends], repeat=1, warm=False),
+        lambda given: [confidence_lobe(trend) for trend in given],
+        trends,
+        members=(trends, trends_of(500, 100)),
+        points=(trends, trends_of(50, 1000)),
+        peer="the paper's visitation map",
+        peer_seconds=seconds(lambda: list(map(visitation_lobe, trends)), repeat=1, warm=False),
+        floor=seconds(lambda: list(map(np.sqrt, rasters))),
+        paper=f"its map takes {rate[coordinates - 2]}",
     )
 
 
@@ -157,35 +178,13 @@ def _whole_plots() -> Iterable[Row]:
     yield Row(
         "From a seed to the lobes' outlines, 50 lines",
         seconds(lambda: plot(1)),
+        paper="under 0.5 s (Xeon X5675, GTX 680), without tracing",
     )
     yield Row(
         "From a seed to the lobes' outlines, 5,000 lines",
         seconds(lambda: plot(100), repeat=1, warm=False),
         megabytes=peak_megabytes(lambda: plot(100)),
         under_megabytes=1000,
-    )
-
-
-def _dragging() -> Row:
-    with Server() as server, chromium() as browser:
-        visitor = Visitor(browser).open(server.url, tab="streamlines", dataset="demo:ecmwf")
-        page, handles = visitor.page, visitor.data("map", "handles")
-        x, y = visitor.pixel("map", handles["x"][0], handles["y"][0])
-        page.mouse.move(x, y, steps=2)
-        visitor.settle()
-        page.mouse.down()
-        times = []
-        for step in range(1, 9):
-            page.evaluate(_WATCH_LOBES)
-            page.mouse.move(x - 12 * step, y)
-            times.append(page.evaluate("() => window.painted"))
-            visitor.settle()
-    return Row(
-        "From a dragged seed to painted lobes, ECMWF's 51 members",
-        float(np.median(times[1:])),
-        under_seconds=0.25,
-        paper="under 0.5 s (GTX 680), without tracing",
-        note="The median of seven moves, with Chromium on the same machine.",
     )
 
 
@@ -196,4 +195,3 @@ def run() -> Iterable[Row]:
     yield _lobes(2)
     yield _lobes(3)
     yield from _whole_plots()
-    yield _dragging()

@@ -13,6 +13,8 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, Literal, TypeVar, overload
 
+from threadpoolctl import ThreadpoolController
+
 from .folders import ensure_kernel_folder
 
 ensure_kernel_folder()
@@ -100,8 +102,35 @@ def in_parallel(
     if parts <= 1 or threads() == 1 or getattr(_inside_pool, "is_", False):
         return [work(0, count)]
     edges = [count * part // parts for part in range(parts + 1)]
-    futures = [_pool(threads()).submit(work, *span) for span in itertools.pairwise(edges)]
-    return [future.result() for future in futures]
+    with one_blas_thread:
+        futures = [_pool(threads()).submit(work, *span) for span in itertools.pairwise(edges)]
+        return [future.result() for future in futures]
+
+
+class _OneBlasThread:
+    """While any thread is inside, BLAS starts none of its own, which would fight ours for cores."""
+
+    def __init__(self) -> None:
+        self._lock, self._inside = threading.Lock(), 0
+
+    @functools.cached_property
+    def _libraries(self) -> Any:
+        return ThreadpoolController().select(user_api="blas")
+
+    def __enter__(self) -> None:
+        with self._lock:
+            if not self._inside:
+                self._limit = self._libraries.limit(limits=1)
+            self._inside += 1
+
+    def __exit__(self, *_: object) -> None:
+        with self._lock:
+            self._inside -= 1
+            if not self._inside:
+                self._limit.restore_original_limits()
+
+
+one_blas_thread = _OneBlasThread()
 
 
 def backend() -> Literal["cpu", "cuda"]:
@@ -111,7 +140,7 @@ def backend() -> Literal["cpu", "cuda"]:
         return "cpu"
     if choice == "auto" and numba.config.ENABLE_CUDASIM:
         return "cpu"
-    obstacle = _cuda_obstacle()
+    obstacle = cuda_obstacle()
     if obstacle is None:
         return "cuda"
     if choice == "cuda":
@@ -145,7 +174,8 @@ def _choice() -> str:
 
 
 @functools.cache
-def _cuda_obstacle() -> str | None:
+def cuda_obstacle() -> str | None:
+    """Why no kernel can run on a GPU, or None where they can."""
     if numba.config.ENABLE_CUDASIM:
         return None
     # Importing numba.cuda takes most of a second, which a machine with no driver is spared.

@@ -5,6 +5,7 @@ A row is a streamline's vertices or a contour's distance field (Ferstl et al. 20
 
 from __future__ import annotations
 
+from contextlib import nullcontext
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,8 +13,11 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.cluster import hierarchy
 from scipy.spatial.distance import pdist
 
+from .backend import one_blas_thread
+
 MOST_CLUSTERS = 10
 _FEWEST_FITTED_MERGES = 20
+_MOST_ROWS_ON_ONE_THREAD = 256
 
 
 @dataclass(frozen=True)
@@ -51,6 +55,12 @@ def principal_components(
     array([ 5.,  0., -5.])
     """
     rows = np.asarray(rows)
+    # On a small matrix, BLAS's threads take longer to wake than the work does.
+    with one_blas_thread if len(rows) <= _MOST_ROWS_ON_ONE_THREAD else nullcontext():
+        return _decompose(rows, weights, share)
+
+
+def _decompose(rows: NDArray, weights: ArrayLike | None, share: float) -> PrincipalComponents:
     # Taking one row off first leaves exact zeros where all agree, not the rounding of their mean.
     centred = np.subtract(rows, rows[0], dtype=np.float64)
     offset = centred.mean(axis=0)

@@ -5,9 +5,10 @@ A *place* is (longitude, latitude) in degrees on the globe, and (x, y) in the pl
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -32,6 +33,19 @@ class Box:
     south: float
     north: float
 
+    @classmethod
+    def of(cls, given: BoxLike) -> Box:
+        """A box, from one or from its four numbers."""
+        if isinstance(given, Box):
+            return given
+        try:
+            sides = np.asarray(given, float)
+        except (TypeError, ValueError):
+            sides = np.empty(0)
+        if sides.shape != (4,) or not np.isfinite(sides).all() or sides[2] > sides[3]:
+            raise ValueError(f"A box is (west, east, south, north), not {given!r}.")
+        return cls(*sides.tolist())
+
     @property
     def width(self) -> float:
         return self.east - self.west if self.east >= self.west else (self.east - self.west) % 360
@@ -45,6 +59,9 @@ class Box:
         y = np.asarray(y)
         between = (y >= self.south - slack) & (y <= self.north + slack)
         return (along >= 0) & (along <= self.width + 2 * slack) & between
+
+
+BoxLike: TypeAlias = Box | Sequence[float]
 
 
 @dataclass(frozen=True, eq=False)
@@ -167,10 +184,11 @@ class Grid:
         height = np.degrees(np.sqrt(np.median(self.areas)) / EARTH_RADIUS)
         return float(height / np.cos(np.radians(np.nanmedian(np.abs(self.y))))), float(height)
 
-    def mask(self, box: Box | None) -> NDArray[np.bool_]:
+    def mask(self, box: BoxLike | None) -> NDArray[np.bool_]:
         """Which points lie in the box: all of them, where there is no box."""
         if box is None:
             return np.ones(self.shape, bool)
+        box = Box.of(box)
         x, y = (self.x, self.y[:, None]) if self.regular else self.places
         return box.holds(x, y, on_globe=self.on_globe)
 

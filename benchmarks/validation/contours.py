@@ -60,7 +60,8 @@ region.
 ## The verdict on scenarios
 
 {trials} simulated ensembles of 50 members a row. The first six rows have no groups, and the test
-allows itself 1% of false alarms on Gaussian ones. It is less sure of skewed and flat spreads. The
+allows itself 1% of false alarms on Gaussian ones. Fifty members cannot tell a flat spread from two
+groups that touch, so both may be "overlapping"; "distinct" must also beat 95% of flat spreads. The
 other rows have two groups of 20 and 30, whose distance is given in standard deviations along the
 direction of largest spread.
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..field import Field, as_members
-from ..grid import Box
+from ..grid import BoxLike
 from ._depth import band_depth, inclusion_depth, regions_above
 from ._sample import areas_in, checked_isovalue
 
@@ -40,7 +40,7 @@ def contour_boxplot(
     epsilon: float | None = None,
     *,
     method: Literal["auto", "band", "inclusion"] = "auto",
-    box: Box | None = None,
+    box: BoxLike | None = None,
 ) -> ContourBoxplot:
     """Rank the members by how central their contours are, within `box` if one is given.
 

@@ -48,6 +48,7 @@ def signed_distances(
         return np.ascontiguousarray(segments[:, : _place(ends, positions, segments)])
 
     def on_cpu() -> None:
+        tiles: list[Any]
         order, *tiles = tiled(points, rows, columns)
 
         def work(start: int, stop: int) -> None:
@@ -123,7 +124,7 @@ def _between_points(positions: Singles, axis: int, row: float, column: float) ->
 
 
 @arithmetic
-def segment_at(segments: Singles, n: int) -> tuple:
+def segment_at(segments: Singles, n: int | np.int32) -> tuple:
     """Segment n as plain numbers, which a loop over points can keep in registers."""
     start = segments[0, n], segments[1, n], segments[2, n]
     return start, (segments[3, n], segments[4, n], segments[5, n]), segments[6, n]
@@ -192,7 +193,7 @@ def _keep_candidates(
     for place in range(found):
         for part in range(7):
             kept[part, place] = segments[part, chosen[place]]
-    return np.intp(found)
+    return int(np.intp(found))
 
 
 @arithmetic(fastmath=True, _nrt=False)

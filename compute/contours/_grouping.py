@@ -2,8 +2,8 @@
 
 Any cloud can be cut in groups. So the points are compared with Gaussian clouds of exactly their
 covariance, cut the same way: groups are distinct only if they explain more of the variance than
-those of nearly all such clouds do. A flat or skewed cloud passes that test too, so the points must
-also thin out between any two groups.
+those of nearly all such clouds do. A flat or skewed cloud passes that test too, so to be apart the
+points must also thin out between any two groups, and group better than flat clouds do.
 """
 
 from __future__ import annotations
@@ -18,6 +18,7 @@ from scipy.cluster import hierarchy
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist, pdist
 
+from ..backend import in_parallel
 from ..clustering import cluster_labels, distinct_count, principal_components
 
 Labels = NDArray[np.intp]
@@ -28,6 +29,7 @@ FEWEST_TO_JUDGE = 8
 _SMALLEST_GROUP = 3
 _CLOUDS = 199
 _MOST_JUDGED = 120
+_FLAT_CHANCE = 0.05
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,7 @@ class Evidence:
     count: int
     """The number of groups that stands out, with room for strays beside them."""
     apart: bool
-    """Whether the points thin out between any two of these groups."""
+    """Whether the points thin out between any two of these groups, more than a flat cloud would."""
 
 
 def groups(points: Points, count: int) -> Labels:
@@ -60,27 +62,23 @@ def groups(points: Points, count: int) -> Labels:
 
 def evidence_of_groups(points: Points) -> Evidence:
     """Test the points against one Gaussian cloud. One or two stray points are not a group."""
-    points, stray_groups = _without_strays(points)
-    if len(points) > _MOST_JUDGED:
-        points = np.random.default_rng(0).choice(points, _MOST_JUDGED, replace=False)
-    if len(points) < FEWEST_TO_JUDGE or not points.shape[1]:
+    points, stray_groups = _judged(points)
+    if not points.size:
         return Evidence(1.0, 2, False)
-    points = principal_components(points).scores
-    if not points.shape[1]:
-        return Evidence(1.0, 2, False)
-
-    clouds = _rotations(len(points))[..., : points.shape[1]] * np.linalg.norm(points, axis=0)
-    tightness = _tightness(np.concatenate([points[None], clouds]))
-    excess = (tightness - tightness.mean(axis=0)) / np.maximum(tightness.std(axis=0), 1e-12)
-    best = excess.max(axis=1)
-
+    tightness = _beside_clouds(points, flat=False)
     gaps = tightness[0] - tightness[1:].mean(axis=0)
     # The gap statistic's rule: the fewest groups that come within the clouds' scatter of the best.
     enough = gaps >= gaps.max() - 2 * tightness[1:, gaps.argmax()].std()
-    chance = float(np.mean(best >= best[0] - 1e-9))
     counts = range(2 + int(enough.argmax()), 1, -1)
     parted = next((count for count in counts if _thin_between(points, groups(points, count))), 0)
-    return Evidence(chance, min((parted or 2) + stray_groups, MOST_SCENARIOS), bool(parted))
+    apart = parted > 0 and _chance(_beside_clouds(points, flat=True)) <= _FLAT_CHANCE
+    return Evidence(_chance(tightness), min((parted or 2) + stray_groups, MOST_SCENARIOS), apart)
+
+
+def chance_of_groups(points: Points) -> float:
+    """The `Evidence.chance` alone."""
+    points, _ = _judged(points)
+    return _chance(_beside_clouds(points, flat=False)) if points.size else 1.0
 
 
 def medoid(points: Points) -> int:
@@ -115,11 +113,35 @@ def _ward(points: Points) -> NDArray[np.float64]:
     return hierarchy.ward(pdist(points if points.shape[1] else np.zeros((len(points), 1))))
 
 
-@lru_cache(2)
-def _rotations(count: int) -> NDArray[np.float64]:
+def _beside_clouds(points: Points, *, flat: bool) -> NDArray[np.float64]:
+    """The `_tightness` of principal components, then that of clouds of their covariance."""
+    clouds = _rotations(len(points), flat)[..., : points.shape[1]] * np.linalg.norm(points, axis=0)
+    both = np.concatenate([points[None], clouds])
+    return np.concatenate(in_parallel(lambda start, stop: _tightness(both[start:stop]), len(both)))
+
+
+def _chance(tightness: NDArray[np.float64]) -> float:
+    excess = (tightness - tightness.mean(axis=0)) / np.maximum(tightness.std(axis=0), 1e-12)
+    best = excess.max(axis=1)
+    return float(np.mean(best >= best[0] - 1e-9))
+
+
+@lru_cache(4)
+def _rotations(count: int, flat: bool) -> NDArray[np.float64]:
     """Given its covariance, a Gaussian sample is a uniformly random rotation among its members."""
-    noise = np.random.default_rng(0).standard_normal((_CLOUDS, count, count - 1))
+    random = np.random.default_rng(0)
+    noise = (random.random if flat else random.standard_normal)((_CLOUDS, count, count - 1))
     return np.linalg.qr(noise - noise.mean(axis=1, keepdims=True)).Q
+
+
+def _judged(points: Points) -> tuple[Points, int]:
+    """The principal components to test, if there are enough, and how many groups of strays went."""
+    points, stray_groups = _without_strays(points)
+    if len(points) > _MOST_JUDGED:
+        points = np.random.default_rng(0).choice(points, _MOST_JUDGED, replace=False)
+    if len(points) < FEWEST_TO_JUDGE or not points.shape[1]:
+        return points[:0], stray_groups
+    return principal_components(points).scores, stray_groups
 
 
 def _without_strays(points: Points) -> tuple[Points, int]:

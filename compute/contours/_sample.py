@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..field import Members
-from ..grid import Box, Grid
+from ..grid import BoxLike, Grid
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ def sample_of(members: Members, within: NDArray[np.bool_], most: int) -> Sample:
     return Sample(rows, columns, areas / areas.sum())
 
 
-def areas_in(grid: Grid, box: Box | None) -> NDArray[np.float64]:
+def areas_in(grid: Grid, box: BoxLike | None) -> NDArray[np.float64]:
     """The area of each point, and 0 outside the box."""
     areas = grid.areas if box is None else grid.areas * grid.mask(box)
     if not areas.any():

@@ -11,13 +11,14 @@ from numpy.typing import NDArray
 
 from ..clustering import principal_components
 from ..field import Field, Members, as_members
-from ..grid import Box
+from ..grid import Box, BoxLike
 from ._distance import bounded, signed_distances
 from ._grouping import (
     FEWEST_TO_JUDGE,
     MOST_SCENARIOS,
     Labels,
     Points,
+    chance_of_groups,
     evidence_of_groups,
     groups,
     matched,
@@ -89,7 +90,11 @@ class Grouping:
 
 
 def find_scenarios(
-    field: Field, isovalue: float | None = None, count: int | None = None, *, box: Box | None = None
+    field: Field,
+    isovalue: float | None = None,
+    count: int | None = None,
+    *,
+    box: BoxLike | None = None,
 ) -> Grouping:
     """Group the members by their contours at `isovalue`, or by the whole field without one.
 
@@ -118,7 +123,7 @@ def scenarios_of(likeness: Likeness, count: int | None = None) -> Grouping:
     evidence = evidence_of_groups(points)
     chance = evidence.chance
     if likeness.values is not None and chance <= SIGNIFICANCE:
-        chance = max(chance, evidence_of_groups(likeness.values).chance)
+        chance = max(chance, chance_of_groups(likeness.values))
     labels = labels_of(likeness, evidence.count)
     if count and count != evidence.count:
         labels = labels_of(likeness, int(count), like=labels)
@@ -159,7 +164,7 @@ def agreement(labels: Labels, reference: Labels) -> float:
     return float(np.mean(labels[both] == reference[both])) if both.any() else 0.0
 
 
-def likeness(field: Field, isovalue: float | None = None, box: Box | None = None) -> Likeness:
+def likeness(field: Field, isovalue: float | None = None, box: BoxLike | None = None) -> Likeness:
     """How alike the members are in the box: their contours, or their values without an isovalue."""
     members = as_members(field, at_least=2)
     sample = sample_of(members, members.grid.mask(box), _MOST_POINTS)
@@ -167,12 +172,12 @@ def likeness(field: Field, isovalue: float | None = None, box: Box | None = None
 
 
 def shifted_likenesses(
-    field: Field, isovalue: float | None = None, box: Box | None = None
+    field: Field, isovalue: float | None = None, box: BoxLike | None = None
 ) -> dict[str, Likeness]:
     """`likeness` with the box moved in each of `DIRECTIONS` in which it still holds values."""
     members = as_members(field, at_least=2)
     grid = members.grid
-    box = box or grid.extent
+    box = grid.extent if box is None else Box.of(box)
     across, up = SHIFT * box.width, SHIFT * (box.north - box.south)
     masks = {
         name: grid.mask(

@@ -75,7 +75,7 @@ def contour_segments(
         room = count
 
 
-def _as_floats(values: NDArray) -> NDArray[np.floating[Any]]:
+def _as_floats(values: NDArray[Any]) -> NDArray[Any]:
     """Always read-only, as Numba would compile again for an array that is not."""
     single = values.dtype == np.float32
     values = np.ascontiguousarray(values, np.float32 if single else np.float64).view()

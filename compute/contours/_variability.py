@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ..backend import in_parallel, one_blas_thread
 from ..clustering import (
     average_linkage,
     cluster_labels,
@@ -17,7 +18,7 @@ from ..clustering import (
     principal_components,
 )
 from ..field import Field, as_members
-from ..grid import Box
+from ..grid import BoxLike
 from ._distance import bounded, signed_distances
 from ._sample import checked_isovalue
 
@@ -54,7 +55,7 @@ def contour_variability(
     isovalue: float,
     clusters: int | None = None,
     *,
-    box: Box | None = None,
+    box: BoxLike | None = None,
     labels: ArrayLike | None = None,
 ) -> ContourVariability:
     """Cluster the members' contours, and give each cluster a median and a band.
@@ -93,12 +94,13 @@ def contour_variability(
         found = np.asarray(labels, dtype=np.intp)[members.present]
 
     fields = np.full((3, found.max() + 1, len(rows)), np.nan, dtype=np.float32)
-    for cluster in np.unique(found[contoured & (found >= 0)]):
-        own = contoured & (found == cluster)
-        fields[:, cluster] = _describe(distances[own], scores[own])
+    with one_blas_thread:
+        for cluster in np.unique(found[contoured & (found >= 0)]):
+            own = contoured & (found == cluster)
+            fields[:, cluster] = _describe(distances[own], scores[own])
     fields = fields.reshape(3, -1, len(down), len(across))
     if step > 1:
-        fields = _stretched(_stretched(fields, across, axis=3), down, axis=2)
+        fields = _on_every_point(fields, down, across)
     medians, means, deviations = fields
     without = members.indices[~contoured]
     return ContourVariability(members.restore(found, -1), medians, means, deviations, without)
@@ -122,6 +124,18 @@ def _describe(distances: Singles, scores: NDArray[np.float64]) -> tuple[Singles,
     pulls = 1 / np.maximum(apart, 1e-9 * apart.max() or 1.0)
     median = (pulls / pulls.sum()).astype(np.float32) @ distances
     return median, distances.mean(axis=0), distances.std(axis=0, ddof=int(len(distances) > 1))
+
+
+def _on_every_point(fields: Singles, down: NDArray[np.intp], across: NDArray[np.intp]) -> Singles:
+    known = fields.reshape(-1, len(down), len(across))
+    whole = np.empty((len(known), down[-1] + 1, across[-1] + 1), np.float32)
+
+    def work(start: int, stop: int) -> None:
+        for index in range(start, stop):
+            whole[index] = _stretched(_stretched(known[index], across, axis=1), down, axis=0)
+
+    in_parallel(work, len(known))
+    return whole.reshape(*fields.shape[:2], *whole.shape[1:])
 
 
 def _stretched(fields: Singles, known: NDArray[np.intp], axis: int) -> Singles:

@@ -1,5 +1,6 @@
 """CUDA launchers for both forms of the estimate."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from numba import cuda, float32, float64, int32, void
@@ -67,19 +68,20 @@ def _accumulate(frames: Any, weights: Any, boxes: Any, step: Any, rule: Any, out
 
 
 def deposit(*arguments: Any) -> None:
-    _launch(_deposit, -(-len(arguments[0]) // _THREADS), *arguments)
-
-
-def accumulate(*arguments: Any) -> None:
-    _launch(_accumulate, len(arguments[0]), *arguments)
-
-
-def _launch(launcher: Any, blocks: int, *arguments: Any) -> None:
-    """Run a launcher, and bring back its last argument."""
-    if blocks:
+    """Adds to the last argument."""
+    if patches := len(arguments[0]):
         on_device = [cuda.to_device(each) if each.ndim else each for each in arguments]
-        launcher[blocks, _THREADS](*on_device)
+        _deposit[-(-patches // _THREADS), _THREADS](*on_device)
         on_device[-1].copy_to_host(arguments[-1])
+
+
+def accumulate(members: Iterable[tuple[Any, ...]], step: Any, rule: Any, out: Any) -> None:
+    """The sum stays on the device until the last member is in it."""
+    *settings, total = map(cuda.to_device, (step, rule, out))
+    for elements in members:
+        if count := len(elements[0]):
+            _accumulate[count, _THREADS](*map(cuda.to_device, elements), *settings, total)
+    total.copy_to_host(out)
 
 
 SIGNATURES = {

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -76,7 +77,7 @@ def density_at(frames: Any, n: int, x: float, y: float, z: float, rule: Any) -> 
 
 @kernel
 def _accumulate(
-    frames: Any, weights: Any, boxes: Any, step: Any, rule: Any, first: int, last: int, out: Any
+    frames: Any, weights: Any, boxes: Any, step: Any, rule: Any, out: Any, first: int, last: int
 ) -> None:
     for n in range(len(frames)):
         for i in range(max(boxes[n, 0, 0], first), min(boxes[n, 1, 0], last)):
@@ -91,34 +92,38 @@ def exact_density(
 ) -> NDArray[np.float64]:
     """The members' part of the estimate. ``sigma`` is in cells."""
     out = np.zeros(in_3d(grid.shape, 1))
-    for member in range(len(surfaces)) if members is None else members:
-        corners = corners_of(surfaces, member, grid.origin, sigma * grid.spacing, float)
-        _add(corners, surfaces.areas_of(member), in_3d(1 / sigma, 1), out)
-    out /= surfaces.areas.sum() * sigma.prod() * grid.cell_volume
-    return out.reshape(grid.shape)
+    step = in_3d(1 / sigma, 1)
 
+    def each_member() -> Iterator[tuple[NDArray[Any], ...]]:
+        for member in range(len(surfaces)) if members is None else members:
+            corners = corners_of(surfaces, member, grid.origin, sigma * grid.spacing, float)
+            yield _elements(corners, surfaces.areas_of(member), step, out.shape)
 
-def _add(corners: NDArray[Any], areas: NDArray[Any], step: NDArray[Any], out: NDArray[Any]) -> None:
-    frames, scaled_areas = _frames(corners)
-    real = scaled_areas > 1e-13  # a smaller one has lost its shape to rounding
-    low = np.ceil((corners.min(axis=1) - REACH) / step)
-    high = np.floor((corners.max(axis=1) + REACH) / step) + 1
-    boxes = np.stack([low, high], axis=1).clip(0, out.shape).astype(np.int32)
-    # The weight is c_T of Eq. 8.
-    arguments = (frames[real], areas[real] / scaled_areas[real], boxes[real], step, _RULE)
+    def on_threads() -> None:
+        for elements in each_member():
+            slab = partial(_accumulate, *elements, step, _RULE, out)
+            in_parallel(slab, len(out), parts_a_thread=8)
 
     def on_device() -> None:
         from . import _cuda
 
-        _cuda.accumulate(*arguments, out)
-
-    def slab(first: int, last: int) -> None:
-        _accumulate(*arguments, first, last, out)
-
-    def on_threads() -> None:
-        in_parallel(slab, len(out), parts_a_thread=8)
+        _cuda.accumulate(each_member(), step, _RULE, out)
 
     on_backend(cpu=on_threads, cuda=on_device)
+    out /= surfaces.areas.sum() * sigma.prod() * grid.cell_volume
+    return out.reshape(grid.shape)
+
+
+def _elements(
+    corners: NDArray[Any], areas: NDArray[Any], step: NDArray[Any], shape: tuple[int, ...]
+) -> tuple[NDArray[Any], ...]:
+    """Each element's frame, its weight c_T of Eq. 8, and the box of grid points that it reaches."""
+    frames, scaled_areas = _frames(corners)
+    real = scaled_areas > 1e-13  # a smaller one has lost its shape to rounding
+    low = np.ceil((corners.min(axis=1) - REACH) / step)
+    high = np.floor((corners.max(axis=1) + REACH) / step) + 1
+    boxes = np.stack([low, high], axis=1).clip(0, shape).astype(np.int32)
+    return frames[real], areas[real] / scaled_areas[real], boxes[real]
 
 
 def _frames(corners: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:

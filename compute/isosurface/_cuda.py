@@ -1,5 +1,6 @@
 """CUDA launchers: a thread a grid point, an edge or a pair of patches."""
 
+import weakref
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from ._patches import patch_distance
 from ._quadrature import above_row, edge_row, lattice_row, rule_row
 
 _THREADS = 64
+_on_device: dict[tuple[Any, ...], Any] = {}
 
 
 @cuda.jit
@@ -97,9 +99,21 @@ SIGNATURES = {
 }
 
 
+def _resident(array: Any) -> Any:
+    """The device's copy of an input, which is sent once however many kernels read it.
+
+    No input is written to afterwards, so the copy holds for as long as the array's memory does.
+    """
+    key = array.ctypes.data, array.shape, array.strides, array.dtype
+    if key not in _on_device:
+        _on_device[key] = cuda.to_device(array)
+        weakref.finalize(array if array.base is None else array.base, _on_device.pop, key, None)
+    return _on_device[key]
+
+
 def _launch(launcher: Any, threads: int, *arguments: Any) -> None:
     if threads:
-        sent = [cuda.to_device(a) if isinstance(a, np.ndarray) else a for a in arguments]
+        sent = [_resident(a) if isinstance(a, np.ndarray) else a for a in arguments]
         launcher[-(-threads // _THREADS), _THREADS](*sent)
 
 

@@ -133,7 +133,8 @@ class DensityField:
             width = math.sqrt(3) * samples.deviation()
             return Densities(centres, np.ones_like(centres), width, self.kernel)
         new = np.flatnonzero(np.isnan(self._bandwidths[points]))
-        self._bandwidths[points[new]] = self.source.bandwidths(samples.take(new), self.kernel)
+        unseen = samples if len(new) == len(points) else samples.take(new)
+        self._bandwidths[points[new]] = self.source.bandwidths(unseen, self.kernel)
         return Densities(*samples, self._bandwidths[points], self.kernel)
 
 

@@ -11,11 +11,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..backend import in_parallel, kernel
+from ..backend import arithmetic, in_parallel, kernel, on_backend
 from ..grid import Floats
 from .space import RADIUS, Space
 
 _FAR = 1e4  # texels from the origin to the plane
+_RUN = 8  # texels: rows are swept in whole vectors, as a remainder would go one by one
+FULL_REACH = 2**30
 
 
 def bounding_boxes(
@@ -26,7 +28,7 @@ def bounding_boxes(
     moves = np.zeros_like(centres) if moves is None else moves
 
     def half_width(direction: Floats) -> Floats:
-        variance = np.einsum("pi,pij,pj->p", direction, covariances, direction)
+        variance = np.vecdot(direction, (covariances @ direction[..., None])[..., 0])
         return reach * np.sqrt(np.abs(variance)) + np.abs(np.vecdot(direction, moves)) / 2
 
     middle = space.places(centres)
@@ -68,10 +70,15 @@ def least_distances(
     moves: Floats,
     covariances: Floats,
     reach: float,
+    up_to: float,
 ) -> NDArray[np.float32]:
-    """The raster of distances, at most `reach`, for ellipsoids that each make one straight move."""
-    low, high = bounding_boxes(space, starts + moves / 2, covariances, reach, moves)
-    pieces, spans = _spans(axes, low, high, space.on_globe)
+    """The raster of distances, at most `reach`, for ellipsoids that each make one straight move.
+
+    They are exact `up_to` so far, and in the texels next to those, which place an outline.
+    """
+    low, high = bounding_boxes(space, starts + moves / 2, covariances, up_to, moves)
+    margin = 2 * np.array([axis[1] - axis[0] for axis in axes])
+    pieces, spans = _spans(axes, low - margin, high + margin, space.on_globe)
 
     # To four axes in texels: three of the ray, and the level.
     sizes = texel_sizes(space, axes)
@@ -91,17 +98,24 @@ def least_distances(
     levels = axes[2] * space.vertical_scale / sizes[-1] if space.has_level else np.zeros(1)
 
     # Whole numbers, as the minimum of floats compiles to a masked store, which is slow on AMD.
-    unit = 2**30 / reach**2
-    squares = np.full((len(levels), len(y), len(x)), 2**30, np.int32)
+    unit = FULL_REACH / reach**2
+    squares = np.full((len(levels), len(y), len(x) + _RUN), FULL_REACH, np.int32)
     starts, moves = (np.einsum("pij,pj->pi", whitening, part) for part in (starts, moves))
-    texels, boxes = (np.stack(columns), np.stack(rows), levels), (pieces, spans)
-    in_parallel(
-        lambda *band: _sweep(squares, unit, texels, boxes, (whitening, starts, moves), band),
-        len(y),
-        grain=16,
-        parts_a_thread=2,
-    )
-    distances = np.sqrt(squares.clip(0).astype(np.float32) / np.float32(unit))
+    texels = np.pad(columns, ((0, 0), (0, _RUN)), "edge"), np.stack(rows), levels
+    given = (*texels, spans, whitening[pieces], starts[pieces], moves[pieces])
+
+    def on_cpu() -> None:
+        in_parallel(
+            lambda *band: _sweep(*given, unit, squares, *band), len(y), grain=16, parts_a_thread=2
+        )
+
+    def on_cuda() -> None:
+        from . import _cuda
+
+        _cuda.sweep(given, unit, squares)
+
+    on_backend(cpu=on_cpu, cuda=on_cuda)
+    distances = np.sqrt(squares[..., : len(x)].clip(0).astype(np.float32) / np.float32(unit))
     return distances if space.has_level else distances[0]
 
 
@@ -124,39 +138,71 @@ def _spans(
     return pieces[filled], spans[filled]
 
 
-@kernel(fastmath=True)
-def _sweep(squares: Any, unit: float, texels: Any, boxes: Any, ellipsoids: Any, band: Any) -> None:
-    """Whitened, an ellipsoid's move is the segment a + t·e and a texel is a ray along q."""
-    columns, rows, levels = texels
-    pieces, spans = boxes
-    whitening, starts, moves = ellipsoids
-    first_row, stop_row = band
-    for box in range(len(pieces)):
-        piece = pieces[box]
-        w, e = whitening[piece], moves[piece]
-        e0, e1, e2, e3 = e[0], e[1], e[2], e[3]
-        w00, w10, w20, w30 = w[0, 0], w[1, 0], w[2, 0], w[3, 0]
-        w11, w21, w31, w22, w32 = w[1, 1], w[2, 1], w[3, 1], w[2, 2], w[3, 2]
-        ee = e0 * e0 + e1 * e1 + e2 * e2 + e3 * e3
-        first, stop = spans[box, 0, 0], spans[box, 0, 1]
-        across, along = columns[0, first:stop], columns[1, first:stop]
+@arithmetic(fastmath=True)
+def _dot(one: tuple, other: tuple) -> float:
+    return one[0] * other[0] + one[1] * other[1] + one[2] * other[2] + one[3] * other[3]
+
+
+@arithmetic(fastmath=True, forceinline=True)
+def along_row(w: Any, start: Any, move: Any, level: float, rows: Any, row: int) -> tuple:
+    """Whitened, an ellipsoid's move is the segment a + t·e, and a texel is a ray along q.
+
+    Along a row q = x·u + y·v + o, so these products serve all of its texels.
+    """
+    scale, offset, z = rows[0, row], rows[1, row], rows[2, row]
+    a = start[0], start[1], start[2], start[3] - w[3, 3] * level
+    e = move[0], move[1], move[2], move[3]
+    u = scale * w[0, 0], scale * w[1, 0], scale * w[2, 0], scale * w[3, 0]
+    v = 0.0, scale * w[1, 1], scale * w[2, 1], scale * w[3, 1]
+    o = 0.0, offset * w[1, 1], offset * w[2, 1] + z * w[2, 2], offset * w[3, 1] + z * w[3, 2]
+    return (
+        (_dot(a, a), _dot(a, e), _dot(e, e)),
+        (_dot(u, a), _dot(v, a), _dot(o, a)),
+        (_dot(u, e), _dot(v, e), _dot(o, e)),
+        (_dot(u, u), 2 * _dot(u, v), 2 * _dot(u, o), _dot(v, v), 2 * _dot(v, o), _dot(o, o)),
+    )
+
+
+@arithmetic(fastmath=True, forceinline=True, error_model="numpy")
+def least_square(products: tuple, x: float, y: float, unit: float) -> Any:
+    """The squared distance between the segment and a texel's ray, as a whole number."""
+    (aa, ae, ee), (ua, va, oa), (ue, ve, oe), (uu, uv, uo, vv, vo, oo) = products
+    qa, qe = x * ua + y * va + oa, x * ue + y * ve + oe
+    qq = x * (x * uu + uo) + (y * (y * vv + x * uv + vo) + oo)
+    # The part along the ray is free, but only on this side of the origin. All is times qq, so that
+    # neither division waits for the other.
+    qa, qe = (qa, qe) if qa > 0 else (0.0, 0.0)
+    slope, curve = ae * qq - qa * qe, (ee + 1e-9) * qq - qe * qe
+    t = -slope / curve
+    t = 0.5 + 0.5 * (abs(t) - abs(t - 1))  # held to [0, 1], with no branch
+    square = (aa * qq - qa * qa + t * (2 * slope + t * curve)) * (unit / qq)
+    return np.int32(square if square < 2e9 else 2e9)
+
+
+@kernel(fastmath=True, _nrt=False)
+def _sweep(
+    columns: Floats,
+    rows: Floats,
+    levels: Floats,
+    spans: Any,
+    whitening: Floats,
+    starts: Floats,
+    moves: Floats,
+    unit: float,
+    squares: Any,
+    first_row: int,
+    stop_row: int,
+) -> None:
+    for box in range(len(spans)):
+        first = spans[box, 0, 0]
+        stop = first + (spans[box, 0, 1] - first + _RUN - 1) // _RUN * _RUN
+        x, y = columns[0, first:stop], columns[1, first:stop]
+        w, start, move = whitening[box], starts[box], moves[box]
         for layer in range(spans[box, 2, 0], spans[box, 2, 1]):
-            a0, a1, a2 = starts[piece, 0], starts[piece, 1], starts[piece, 2]
-            a3 = starts[piece, 3] - w[3, 3] * levels[layer]
-            aa = a0 * a0 + a1 * a1 + a2 * a2 + a3 * a3
-            ae = a0 * e0 + a1 * e1 + a2 * e2 + a3 * e3
             for row in range(max(spans[box, 1, 0], first_row), min(spans[box, 1, 1], stop_row)):
-                scale, offset, z = rows[0, row], rows[1, row], rows[2, row]
+                products = along_row(w, start, move, levels[layer], rows, row)
                 out = squares[layer, row, first:stop]
                 for column in range(len(out)):
-                    x, y = scale * across[column], scale * along[column] + offset
-                    q0, q1 = w00 * x, w10 * x + w11 * y
-                    q2, q3 = w20 * x + w21 * y + w22 * z, w30 * x + w31 * y + w32 * z
-                    qa = q0 * a0 + q1 * a1 + q2 * a2 + q3 * a3
-                    qe = q0 * e0 + q1 * e1 + q2 * e2 + q3 * e3
-                    # The part along the ray is free, but only on this side of the origin.
-                    free = (qa > 0) / (q0 * q0 + q1 * q1 + q2 * q2 + q3 * q3)
-                    slope, curve = ae - qa * qe * free, ee - qe * qe * free
-                    t = min(max(-slope / (curve + 1e-9), 0.0), 1.0)
-                    square = aa - qa * qa * free + t * (2 * slope + t * curve)
-                    out[column] = min(out[column], np.int32(min(square * unit, 2e9)))
+                    out[column] = min(
+                        out[column], least_square(products, x[column], y[column], unit)
+                    )

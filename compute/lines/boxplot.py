@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import itertools
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -18,13 +17,17 @@ from .space import Space, read_lines
 
 @dataclass(frozen=True, eq=False)
 class CurveBoxplot:
+    """The lines ordered from the centre outwards. Indices are those of the input."""
+
     depth: Floats
     """Each line's band depth, from 0 to 1: NaN for a missing line."""
     median: int
-    """The index of the deepest line."""
-    central: NDArray[np.bool_]
-    """The deeper half of the lines."""
-    outliers: NDArray[np.bool_]
+    """The deepest line."""
+    central: NDArray[np.intp]
+    """The deeper half."""
+    regular: NDArray[np.intp]
+    """All but the outliers."""
+    outliers: NDArray[np.intp]
     """Lines that for a fifth of their vertices are outside the central band grown threefold."""
 
 
@@ -49,17 +52,12 @@ def curve_boxplot(lines: ArrayLike, *, on_globe: bool | None = None) -> CurveBox
         )
     depth = depth_in_3d(lines) if space.has_level else depth_in_2d(lines, space)
     order = np.argsort(-depth, kind="stable")
-    central = np.isin(np.arange(len(lines)), order[: (len(lines) + 1) // 2])
-
-    def restored(values: NDArray[Any], fill: Any) -> NDArray[Any]:
-        whole = np.full(len(present), fill)
-        whole[present] = values
-        return whole
-
-    outliers = _beyond_the_fence(space.embed(lines), space, central)
-    median = int(np.flatnonzero(present)[order[0]])
+    central = order[: (len(lines) + 1) // 2]
+    outlying = _beyond_the_fence(space.embed(lines), space, central)
+    indices, depths = np.flatnonzero(present), np.full(len(present), np.nan)
+    depths[indices] = depth
     return CurveBoxplot(
-        restored(depth, np.nan), median, restored(central, False), restored(outliers, False)
+        depths, int(indices[order[0]]), indices[central], indices[~outlying], indices[outlying]
     )
 
 
@@ -86,9 +84,7 @@ def curve_band(lines: ArrayLike, *, on_globe: bool | None = None) -> Region:
     return Region(axes, np.asarray(image.reduce(fine), np.float32) / 255, 0.5)
 
 
-def _beyond_the_fence(
-    points: Floats, space: Space, central: NDArray[np.bool_]
-) -> NDArray[np.bool_]:
+def _beyond_the_fence(points: Floats, space: Space, central: NDArray[np.intp]) -> NDArray[np.bool_]:
     """The fence of a bagplot (Rousseeuw et al. 1999), tested along the axes and their diagonals."""
     middle = points[central].mean(axis=0)
     offsets = (points - middle).swapaxes(0, 1) @ space.frames(middle).swapaxes(1, 2)

@@ -80,18 +80,19 @@ def confidence_lobe(
     trend: Trend,
     alpha: float = 1.5,
     *,
+    up_to: float = LARGEST_ALPHA,
     resolution: int | None = None,
     levels: tuple[float, float] | None = None,
 ) -> Region | None:
     """The exact lobe, or None for a trend without spread.
 
     Its values are each texel's least Mahalanobis distance, so ``lobe.at(other_alpha)`` costs
-    nothing, up to `LARGEST_ALPHA` or `alpha`. A 3D lobe is cut off at the lowest and highest of
-    `levels`.
+    nothing, `up_to` so many deviations or `alpha`; the work grows with the square of that. A 3D
+    lobe is cut off at the lowest and highest of `levels`.
     """
     if trend.rank == 0:
         return None
-    reach = 1.15 * max(alpha, LARGEST_ALPHA)
+    reach = 1.15 * max(alpha, up_to, LARGEST_ALPHA)
     axes = _axes(trend, reach, resolution, levels)
     sizes = texel_sizes(trend.space, axes)
     # An ellipsoid keeps its shape along a piece, so pieces are cut where it changes by ½ texel.
@@ -100,9 +101,8 @@ def confidence_lobe(
     ends = trend.at(cuts).centre
     covariances = trend.at((cuts[:-1] + cuts[1:]) / 2).covariances
     covariances += np.diag((_LEAST_DEVIATION * sizes) ** 2)
-    distances = least_distances(
-        trend.space, axes, ends[:-1], np.diff(ends, axis=0), covariances, reach
-    )
+    pieces = ends[:-1], np.diff(ends, axis=0), covariances
+    distances = least_distances(trend.space, axes, *pieces, reach, 1.05 * max(alpha, up_to))
     return Region(axes, distances, alpha)
 
 

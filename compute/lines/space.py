@@ -50,9 +50,12 @@ class Space:
         frames = np.zeros((*points.shape[:-1], 2 + self.has_level, axes))
         if not self.on_globe:
             return frames + np.eye(axes)
-        longitude, latitude = np.moveaxis(self.places(points[..., None, :])[..., 0, :2], -1, 0)
-        frames[..., 0, :3] = unit_vectors(longitude + 90, 0.0)
-        frames[..., 1, :3] = unit_vectors(longitude, latitude + 90)
+        x, y, z = points[..., 0], points[..., 1], points[..., 2]
+        longitude, latitude = np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))
+        cosine, sine, rise = np.cos(longitude), np.sin(longitude), np.sin(latitude)
+        frames[..., 0, 0], frames[..., 0, 1] = -sine, cosine
+        frames[..., 1, 0], frames[..., 1, 1] = -rise * cosine, -rise * sine
+        frames[..., 1, 2] = np.cos(latitude)
         frames[..., 2:, 3:] = 1
         return frames
 

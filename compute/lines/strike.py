@@ -51,5 +51,5 @@ def strike_probability(
     )
     strikes = np.zeros((len(axes[1]), len(axes[0])))
     for line, move in zip(points, moves, strict=True):
-        strikes += least_distances(space, axes, line[:-1], move, balls, 1.01) <= 1
+        strikes += least_distances(space, axes, line[:-1], move, balls, 1.01, 1.0) <= 1
     return StrikeProbability(axes[0], axes[1], strikes / members)

@@ -16,6 +16,7 @@ COMMANDS = {
     "export": "write a snapshot: one HTML file that needs no server",
     "precompute": "fill the cache, so that first views compute nothing",
     "download": "fetch an open ECMWF or GEFS forecast",
+    "check-gpu": "hold the CUDA kernels to the CPU's results on this machine, and time both",
 }
 
 
@@ -31,7 +32,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             name, help=purpose, description=f"{purpose[0].upper()}{purpose[1:]}."
         )
         if arguments[:1] == [name]:
-            module = import_module(f"{__name__}.{name}")
+            module = import_module(f"{__name__}.{name.replace('-', '_')}")
             module.add_arguments(command)
     args = parser.parse_args(arguments)
     try:

@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 import pytest
+from threadpoolctl import threadpool_limits
 
 from compute import backend as module
 from compute.backend import backend, in_parallel, on_backend
@@ -17,7 +18,7 @@ def real_machine(monkeypatch):
     monkeypatch.setattr(module.numba.config, "ENABLE_CUDASIM", 0)
     monkeypatch.delenv("ENSEMBLESCOPE_BACKEND", raising=False)
     module._say_once.cache_clear()
-    return lambda obstacle: monkeypatch.setattr(module, "_cuda_obstacle", lambda: obstacle)
+    return lambda obstacle: monkeypatch.setattr(module, "cuda_obstacle", lambda: obstacle)
 
 
 def test_parts_cover_the_range_in_order_also_when_nested(monkeypatch):
@@ -63,9 +64,21 @@ def test_every_cuda_kernel_becomes_machine_code_with_no_spills_and_no_stray_doub
     kernels = re.findall(r"^(\w+)\.(\w+) spills=(\d+) doubles=(\d+)$", run.stdout, re.MULTILINE)
     assert {kernel[0] for kernel in kernels} >= {
         "spreading",
+        "contours",
         "lines",
         "density",
         "isosurface",
         "likelihood",
     }
     assert [kernel for kernel in kernels if kernel[2:] != ("0", "0")] == []
+
+
+def test_blas_has_one_thread_while_work_is_spread_and_its_own_again_after(monkeypatch):
+    def counts(*_):
+        return {library["num_threads"] for library in module.one_blas_thread._libraries.info()}
+
+    monkeypatch.setenv("ENSEMBLESCOPE_THREADS", "2")
+    with threadpool_limits(2, "blas"):
+        before = counts()
+        assert in_parallel(counts, 2) == [{1}, {1}]
+        assert counts() == before

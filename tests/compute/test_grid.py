@@ -73,3 +73,14 @@ def test_interpolation_passes_from_the_last_column_to_the_first():
     np.testing.assert_allclose(
         resample(values, rows.astype("f4"), columns.astype("f4")), [[89.5, 1.5]]
     )
+
+
+def test_a_box_may_be_four_numbers():
+    grid = Grid.of_shape(4, 5)
+    np.testing.assert_array_equal(grid.mask((1, 3, 0, 1)), grid.mask(Box(1, 3, 0, 1)))
+
+
+@pytest.mark.parametrize("box", [(1, 2), "Europe", (0, 1, 3, 2), (0, 1, 0, np.nan), {"west": 0}])
+def test_what_is_no_box_is_refused_with_the_order_of_the_sides(box):
+    with pytest.raises(ValueError, match="west, east, south, north"):
+        Grid.of_shape(4, 5).mask(box)

@@ -25,6 +25,7 @@ pytestmark = pytest.mark.slow
 DRAWING = {
     "_choice",
     "_clustered",
+    "_deflated",
     "_finer",
     "_in_scene",
     "_mesh",

@@ -80,7 +80,7 @@ def boxplot_layers(state: State, plot: Plot) -> Iterator[Layer]:
     yield _band(outer, plot.bundle, _BAND, opacity=0.2, outline=0.8, label="All but outliers")
     yield _band(inner, plot.bundle, _BAND, opacity=0.45, label="Deeper half")
     yield member_lines(state, plot, colours.MUTED)
-    outliers = boxplot.outliers[present]
+    outliers = np.isin(np.flatnonzero(present), boxplot.outliers)
     if outliers.any():
         members = plot.members[outliers].tolist()
         yield Lines(
@@ -147,6 +147,6 @@ def _boxplot(bundle: Bundle) -> tuple[CurveBoxplot, Region, Region]:
     boxplot = curve_boxplot(bundle.lines, on_globe=bundle.on_globe)
     inner, outer = (
         curve_band(bundle.lines[rows], on_globe=bundle.on_globe)
-        for rows in (boxplot.central, ~boxplot.outliers)
+        for rows in (boxplot.central, boxplot.regular)
     )
     return boxplot, inner, outer

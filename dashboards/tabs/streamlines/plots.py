@@ -13,6 +13,7 @@ from compute import contours
 from compute.cache import cached
 from compute.grid import Floats
 from compute.lines import (
+    LARGEST_ALPHA,
     LineVariability,
     Region,
     confidence_lobe,
@@ -122,7 +123,7 @@ class Plot:
             return None
         if method == "visitation":
             return _visited(self, group, alpha)
-        exact = _exact(self, group)
+        exact = _exact(self, group, 1.5 if alpha <= 1.5 else LARGEST_ALPHA)
         return exact and exact.at(alpha)
 
     def scenarios(self, origin: str) -> Scenarios:
@@ -207,8 +208,8 @@ def _grouped(
 
 
 @cached
-def _exact(plot: Plot, group: int) -> Region | None:
-    return confidence_lobe(plot.result.trends[group], levels=plot.bundle.levels)
+def _exact(plot: Plot, group: int, up_to: float) -> Region | None:
+    return confidence_lobe(plot.result.trends[group], up_to=up_to, levels=plot.bundle.levels)
 
 
 @cached(disk=False)

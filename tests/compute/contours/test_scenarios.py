@@ -152,3 +152,8 @@ def test_ward_s_merges_of_many_clouds_at_once_are_scipy_s():
         np.testing.assert_allclose(gains, tree[:, 2] ** 2)
         sizes = np.r_[np.ones(17), tree[:, 3]]
         np.testing.assert_array_equal(smaller, sizes[tree[:, :2].astype(int)].min(axis=1))
+
+
+def test_flat_spreads_are_seldom_called_distinct():
+    spreads = np.random.default_rng(0).uniform(size=(30, 50, 1, 3)) / [1, 2, 3]
+    assert sum(find_scenarios(spread).verdict == "distinct" for spread in spreads) <= 2

@@ -62,16 +62,16 @@ def test_stray_line_is_the_only_outlier_and_a_missing_line_has_no_depth(bundles)
     lines = bundles(1)[0]
     lines[0], lines[7] = np.nan, lines[7] * (1, 1) + np.linspace((0, 0), (0, 0.5), 40)
     result = curve_boxplot(lines)
-    assert np.flatnonzero(result.outliers).tolist() == [7]
+    assert result.outliers.tolist() == [7]
     assert result.median == np.nanargmax(result.depth)
     assert np.isnan(result.depth[0])
-    assert result.central.sum() == 25
+    assert (len(result.central), len(result.regular)) == (25, len(lines) - 2)
 
 
 def test_identical_lines_are_all_deepest(bundles):
     result = curve_boxplot([bundles()[0][0]] * 5)
     assert result.depth.tolist() == [1] * 5
-    assert not result.outliers.any()
+    assert not len(result.outliers)
 
 
 def test_two_lines_are_too_few():

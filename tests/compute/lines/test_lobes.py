@@ -109,3 +109,21 @@ def test_3d_surface_is_closed_and_ends_at_the_levels(bundles):
     assert (np.unique(edges, axis=0, return_counts=True)[1] == 2).all()
     assert vertices[:, 2].min() == pytest.approx(-0.03)
     assert vertices[:, 0].max() == pytest.approx(trend.ellipse(39, 1.5)[:, 0].max(), abs=0.02)
+
+
+@pytest.mark.parametrize(("place", "coordinates"), [("date line", 2), ("plane", 3)])
+def test_cuda_gives_the_cpu_s_lobe(bundles, monkeypatch, place, coordinates):
+    trend = trend_of(bundles, place, coordinates).at(np.array([0.0, 20, 39]))
+    expected = confidence_lobe(trend, resolution=4).values
+    monkeypatch.setenv("ENSEMBLESCOPE_BACKEND", "cuda")
+    assert expected.min() < 1.5
+    np.testing.assert_allclose(confidence_lobe(trend, resolution=4).values, expected, atol=2e-3)
+
+
+@pytest.mark.parametrize("place", ["plane", "pole", "round the globe"])
+def test_a_lobe_that_goes_no_further_than_its_alpha_has_the_same_outline(bundles, place):
+    trend = trend_of(bundles, place)
+    whole, part = confidence_lobe(trend), confidence_lobe(trend, up_to=1.5)
+    near = ndimage.binary_dilation(whole.values <= 1.5)
+    np.testing.assert_allclose(part.values[near], whole.values[near], atol=1e-3)
+    assert (part.values[~near] > 1.5).all()
