@@ -15,7 +15,7 @@ from .state.reading import Reading, states_behind
 
 _understudy = ThreadPoolExecutor(1, "rehearsal")  # one for all visitors
 _NEAR = 2  # steps, which are always made ready; a longer move is a jump, and starts nothing
-_SLOW = 0.15  # seconds: while steps take longer, a play would stutter, so it goes on past those
+_SLOW = 0.15  # seconds: once a step takes longer, a play would stutter, so it goes on to the end
 _LONGEST = 60  # seconds after the user's last step
 
 
@@ -38,7 +38,7 @@ class Rehearsal:
         self._jobs.when_idle(self._go_on)
 
     def _drop(self, *_events: Any) -> None:
-        self._ready, self._way = set(), 0
+        self._ready, self._way, self._slow = set(), 0, False
 
     def _go_on(self) -> None:
         shared = self._state.shared
@@ -58,5 +58,6 @@ class Rehearsal:
             if card.picture is not None and self._way and self._jobs.active:
                 with contextlib.suppress(Exception):  # it is reported if that step comes on view
                     card.view.prepare(card.draw(reading))
-        self._slow, self._working = time.monotonic() - began > _SLOW, False
+        self._slow |= time.monotonic() - began > _SLOW
+        self._working = False
         self._jobs.post(lambda: self._jobs.when_idle(self._go_on))

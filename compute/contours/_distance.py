@@ -48,13 +48,12 @@ def signed_distances(
         return np.ascontiguousarray(segments[:, : _place(ends, positions, segments)])
 
     def on_cpu() -> None:
-        tiles: list[Any]
-        order, *tiles = tiled(points, rows, columns)
+        tiles = tiled(points, rows, columns)
 
         def work(start: int, stop: int) -> None:
             for member in range(start, stop):
-                found = _nearest_by_tiles(segments_of(member), *tiles, grid.on_globe)
-                found.take(order, out=distances[member], mode="clip")
+                found = _nearest_by_tiles(segments_of(member), *tiles[1:], grid.on_globe)
+                found.take(tiles[0], out=distances[member], mode="clip")
 
         in_parallel(work, len(members), parts_a_thread=2)
 

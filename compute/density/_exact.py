@@ -100,8 +100,8 @@ def exact_density(
             yield _elements(corners, surfaces.areas_of(member), step, out.shape)
 
     def on_threads() -> None:
-        for elements in each_member():
-            slab = partial(_accumulate, *elements, step, _RULE, out)
+        for frames, weights, boxes in each_member():
+            slab = partial(_accumulate, frames, weights, boxes, step, _RULE, out)
             in_parallel(slab, len(out), parts_a_thread=8)
 
     def on_device() -> None:

@@ -37,6 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="ends in .html; for the map alone, in .png or .geojson",
     )
+    add("--dataset", metavar="NAME", help="where the sources hold several; the link's by default")
     add_view_arguments(parser, "several make a briefing")
     add(
         "--steps",
@@ -109,12 +110,13 @@ def _visit(args: argparse.Namespace) -> Visit:
         raise DataError(
             " ".join(visit.catalog.problems) or f"{args.sources[0]}: no dataset is there."
         )
-    linked = query.pop("dataset", "")
-    entry = visit.find(linked) or entries[0]
-    notes = []
-    if len(entries) > 1 and entry.name != linked:
+    linked, notes = query.pop("dataset", ""), []
+    # A lone source is named after its file, which has another name with each run.
+    wanted = args.dataset or (linked if len(entries) > 1 else "")
+    entry = visit.catalog.find(wanted) if wanted else entries[0]
+    if len(entries) > 1 and not wanted:
         names = ", ".join(other.name for other in entries)
-        notes.append(f"Took {entry.name}, the first of {names}; a link's dataset= chooses another.")
+        notes.append(f"Took {entry.name}, the first of {names}; --dataset chooses another.")
     dataset = entry.open(args.run)
     run = getattr(dataset, "run", None)
     if query.pop("run", run) != run and [query.pop(key) for key in _OF_ONE_RUN if key in query]:

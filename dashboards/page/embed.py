@@ -74,7 +74,7 @@ class EmbeddedPage:
         self.layout = pn.Column(self._body, foot, self._notes, styles=styles, **_FILLS)
 
         visit.param.watch(self._show_visit, ["changed", "notes"])
-        self._jobs.once(lambda: visit.open_linked(self._query), self._opened, self._fail)
+        self._jobs.once(self._open, self._opened, self._fail)
 
     @property
     def idle(self) -> bool:
@@ -84,6 +84,13 @@ class EmbeddedPage:
         self._jobs.close()
         if self.tab is not None:
             self.tab.jobs.close()
+
+    def _open(self) -> tuple[Any, ...]:
+        name = self._query.get("dataset")
+        if name is not None and self.visit.find(name) is None:
+            # Under a portal's heading, another forecast would pass for this one.
+            raise ValueError(f"There is no dataset {name[:60]!r} here.")
+        return self.visit.open_linked(self._query)
 
     def _opened(self, opened: tuple[Any, ...]) -> None:
         self.visit.follow_link(self._query, *opened)
@@ -122,6 +129,7 @@ class EmbeddedPage:
         card.layout.param.watch(
             lambda event: setattr(self._message, "visible", not event.new), "visible"
         )
+        card.heading.param.watch(_withdraw_hint, "caption")
         self._body.objects = [self._message, card.layout]
 
     def _show_visit(self, *_events: Any) -> None:
@@ -167,3 +175,9 @@ def _withdraw_offer(event: Any) -> None:
     """A portal shows its own data, and never a demo in its place."""
     if "offer" in event.new:
         event.obj.status = {name: value for name, value in event.new.items() if name != "offer"}
+
+
+def _withdraw_hint(event: Any) -> None:
+    """A click's answer would show in a card that is not there."""
+    if event.new.get("hint"):
+        event.obj.caption = event.new | {"hint": ""}

@@ -2,11 +2,16 @@
 
 from __future__ import annotations
 
+import logging
+import re
 import threading
 from collections.abc import Sequence
+from fnmatch import fnmatch
 from typing import Any
 
 from tornado.web import OutputTransform, RequestHandler
+
+_log = logging.getLogger("ensemblescope")
 
 
 class Health(RequestHandler):
@@ -27,6 +32,10 @@ def guarding_headers(frame_ancestors: Sequence[str]) -> type[OutputTransform]:
     policy = " ".join(("frame-ancestors", "'self'", *frame_ancestors))
 
     class Guard(OutputTransform):
+        def __init__(self, request: Any) -> None:
+            if request.headers.get("Sec-Fetch-Dest") == "iframe":
+                _note_refused_frame(request, frame_ancestors)
+
         def transform_first_chunk(
             self, status_code: int, headers: Any, chunk: bytes, finishing: bool
         ) -> tuple[int, Any, bytes]:
@@ -36,3 +45,12 @@ def guarding_headers(frame_ancestors: Sequence[str]) -> type[OutputTransform]:
             return status_code, headers, chunk
 
     return Guard
+
+
+def _note_refused_frame(request: Any, frame_ancestors: Sequence[str]) -> None:
+    """It is the browser that refuses, so the operator would hear nothing of it."""
+    origin = re.match(r"https?://[\w.:\[\]-]{1,200}", request.headers.get("Referer", ""))
+    if origin is None or request.headers.get("Sec-Fetch-Site") == "same-origin":
+        return
+    if not any(fnmatch(origin[0], f"*{allowed}") for allowed in frame_ancestors):
+        _log.warning("%s may not frame the app: add --frame-ancestors %s", origin[0], origin[0])

@@ -11,6 +11,7 @@ import xarray as xr
 from data_catalog.ensemble import Ensemble
 from data_catalog.meshes import Meshes
 from data_catalog.units import DisplayUnit
+from data_catalog.winds import component_pairs
 
 from . import wording
 from .scenarios import Scenarios
@@ -204,8 +205,10 @@ def _variable_names(ensemble: Ensemble) -> dict[str, str]:
 
 
 def _first_variable(ensemble: Ensemble) -> str:
-    def rank(name: str) -> tuple[bool, int]:
+    components = {name for pair in component_pairs(ensemble) for name in pair}
+
+    def rank(name: str) -> tuple[bool, int, bool]:
         place = _FAVOURITES.index(name) if name in _FAVOURITES else len(_FAVOURITES)
-        return ensemble[name].sizes["member"] == 1, place
+        return ensemble[name].sizes["member"] == 1, place, name in components
 
     return min(ensemble, key=rank)

@@ -130,6 +130,8 @@ class _File:
             line = mark.line if mark else 0
             cause = " ".join(filter(None, [error.context, error.problem]))
             advice = _advice(content.split("\n")[line])
+            if not advice and ("<block end>" in cause or "mapping values" in cause):
+                cause = "its indent fits no line above it, or the line before lacks a colon"
             raise DataError(f"{self.path}, line {line + 1}: not YAML ({cause}).{advice}") from None
         except yaml.reader.ReaderError as error:
             line = content.count("\n", 0, error.position) + 1

@@ -57,7 +57,8 @@ def test_each_card_shows_alone_as_it_does_in_its_tab(catalog, tab):
     for name in drawn(whole):
         alone = embed(catalog, tab=tab, view=name)
         assert drawn(alone) == {name}
-        assert alone.tab.cards[name].heading.caption == whole.tab.cards[name].heading.caption
+        caption = whole.tab.cards[name].heading.caption
+        assert alone.tab.cards[name].heading.caption == caption | {"hint": ""}
 
 
 def test_one_card_computes_nothing_for_the_others(catalog, tmp_path, monkeypatch, caplog):
@@ -96,6 +97,11 @@ def test_simulated_data_says_so_and_the_link_leads_to_the_same_view_in_full(cata
 def test_a_tab_that_cannot_use_the_data_says_why_and_offers_no_demo(catalog):
     status = embed(catalog, dataset="demo:storm", tab="ranges").tab.cards["map"].heading.status
     assert list(status) == ["message"]
+
+
+def test_no_other_forecast_stands_in_for_a_mistyped_one(catalog):
+    page = embed(catalog, dataset="forcast")
+    assert (page.tab, words(page)) == (None, ["There is no dataset 'forcast' here."])
 
 
 def test_data_that_is_not_there_is_named(tmp_path):

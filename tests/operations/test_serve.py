@@ -76,6 +76,13 @@ def test_only_named_sites_may_frame_any_answer(guarded, route):
     assert headers["Content-Security-Policy"] == f"frame-ancestors 'self' {PORTAL}"
 
 
+def test_the_log_names_a_site_whose_frame_the_browser_will_refuse(guarded):
+    for site in (PORTAL, "https://other.example.org"):
+        fetch(f"{guarded.url}health", Referer=f"{site}/page", **{"Sec-Fetch-Dest": "iframe"})
+    assert "add --frame-ancestors https://other.example.org\n" in guarded.log
+    assert f"add --frame-ancestors {PORTAL}" not in guarded.log
+
+
 @pytest.mark.parametrize(
     "route", ["/", "", "/?embed=1", "/autoload.js?bokeh-autoload-element=a", "/metadata"]
 )

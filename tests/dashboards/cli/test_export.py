@@ -67,6 +67,14 @@ def test_a_failed_export_says_why_and_leaves_the_earlier_file(
     assert (tmp_path / output).read_text() == "earlier"
 
 
+def test_among_several_datasets_none_stands_in_for_a_mistyped_one(tmp_path, capsys):
+    command = ["export", "demo:storm", "demo:ecmwf", "-o", str(tmp_path / "map.geojson")]
+    assert main([*command, "--link", "dataset=demo:ecwmf"]) == 1
+    assert "no dataset 'demo:ecwmf'" in capsys.readouterr().err
+    assert main([*command, "--link", "dataset=demo:ecwmf", "--dataset", "demo:ecmwf"]) == 0
+    assert "500 hPa" in json.loads((tmp_path / "map.geojson").read_text())["title"]
+
+
 def test_a_full_disk_leaves_the_earlier_file_and_no_draft(export, tmp_path, monkeypatch):
     def fail(_descriptor):
         raise OSError(28, "No space left on device")

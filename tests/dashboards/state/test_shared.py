@@ -19,6 +19,12 @@ def test_a_forecast_opens_on_500_hpa_height_at_its_middle_time_in_dam(small):
     np.testing.assert_array_equal(shared.field.load(), small["gh"].isel(time=1).sel(level=500))
 
 
+def test_a_wind_component_does_not_open_first():
+    field = ("member", "y", "x"), np.zeros((2, 3, 3))
+    ensemble = open_ensemble(xr.Dataset({"u": field, "v": field, "x_ray": field}))
+    assert SharedState(ensemble).variable == "x_ray"
+
+
 def test_the_time_and_the_members_outlive_a_change_of_variable(small):
     shared = SharedState(small)
     shared.param.update(time=2, members_off=("1",), selected=("2",))
