@@ -136,6 +136,8 @@ def _count_in(document: Any, page: Page | EmbeddedPage, loop: DocumentLoop) -> N
 
     _present[number] = end
     document.on_session_destroyed(lambda _context: end())
+    # Bokeh would keep a session for a browser to come back to, which ours never does.
+    pn.state.onload(lambda: document.session_context.session.request_expiration())
     _log.info("Visit %d began (%d here)", number, len(_present))
 
 

@@ -51,8 +51,8 @@ def explain(error: Exception) -> str:
     return f"This failed ({type(error).__name__}). The server's log has the details."
 
 
-def _record(error: Exception) -> None:
-    expected = isinstance(error, ValueError) or not threading.main_thread().is_alive()  # stopping
+def _record(error: Exception, jobs: Jobs) -> None:
+    expected = isinstance(error, ValueError) or jobs.closed  # as when the server stops under it
     level = logging.DEBUG if expected else logging.ERROR
     _log.log(level, "Work for a visitor failed", exc_info=error)
 
@@ -135,7 +135,7 @@ class Job:
         except Superseded:
             finished = False
         except Exception as error:
-            _record(error)
+            _record(error, self._jobs)
             if self._jobs.loop is None and not isinstance(error, ValueError):
                 raise
             deliver(self._fail, error)
@@ -169,7 +169,7 @@ class Jobs:
 
     def __init__(self, loop: Loop | None = None) -> None:
         self.loop = loop
-        self.active = True
+        self.active, self.closed = True, False
         self._jobs: list[Job] = []
         self._watchers: dict[int, Any] = {}
         self._waking = False
@@ -209,7 +209,7 @@ class Jobs:
             try:
                 result = work()
             except Exception as error:
-                _record(error)
+                _record(error, self)
                 self.post(functools.partial(finish, fail, error))
             else:
                 self.post(functools.partial(finish, done, result))
@@ -245,7 +245,7 @@ class Jobs:
         self.wake()
 
     def close(self) -> None:
-        self.active = False
+        self.active, self.closed = False, True
         for watcher in self._watchers.values():
             with contextlib.suppress(ValueError):
                 watcher.inst.param.unwatch(watcher)

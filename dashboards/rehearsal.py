@@ -9,6 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 from .components.card import Card
+from .components.view import View
 from .jobs import Jobs
 from .state import TabState
 from .state.reading import Reading, states_behind
@@ -57,7 +58,9 @@ class Rehearsal:
         for card in self._cards:
             if card.picture is not None and self._way and self._jobs.active:
                 with contextlib.suppress(Exception):  # it is reported if that step comes on view
-                    card.view.prepare(card.draw(reading))
+                    picture = card.draw(reading)
+                    if isinstance(card.view, View):
+                        card.view.prepare(picture)
         self._slow |= time.monotonic() - began > _SLOW
         self._working = False
         self._jobs.post(lambda: self._jobs.when_idle(self._go_on))

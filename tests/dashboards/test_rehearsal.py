@@ -19,8 +19,7 @@ def change(monkeypatch):
     """Changes the shared state, and gives the steps that are then made ready."""
     monkeypatch.setattr(rehearsal, "_understudy", AtOnce())
     state, loop, steps = TabState(SharedState(simulated(resolution=10))), Loop(), []
-    card = mock.Mock(draw=lambda it: it.shared.time)
-    card.view.prepare = steps.append
+    card = mock.Mock(draw=lambda it: steps.append(it.shared.time), view=object())
     rehearsal.Rehearsal(state, Jobs(loop), [card])
 
     def apply(**settings):
