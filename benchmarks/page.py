@@ -152,9 +152,12 @@ def _start(browser, folder: Path) -> Iterable[Row]:
     times = {}
     for name, options in (("ours", {}), ("ours", {}), ("minimal", minimal), ("minimal", minimal)):
         began = time.time()
-        with Server(**options) as server:
+        with Server(env={"PYTHONDONTWRITEBYTECODE": ""}, **options) as server:
             url = server.url + ("minimal" if options else "")
-            visits = [_first_map(browser, url, ours=not options) for _ in range(4)]
+            visits = []
+            for _ in range(6):
+                visits.append(_first_map(browser, url, ours=not options))
+                server.wait_for_rest()
         times[name] = visits[0][1] - began, min(painted - asked for asked, painted in visits[1:])
     peer = "a minimal Panel app with one HoloViews curve"
     yield Row(

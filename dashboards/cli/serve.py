@@ -73,8 +73,10 @@ def run(args: argparse.Namespace) -> int:
     if args.processes > 1 and not hasattr(os, "fork"):
         raise DataError("This system cannot run several processes on one port.")
 
-    from dashboards.server import logs
-    from dashboards.server.running import serve
+    from dashboards.server import logs, memory
+
+    with memory.loading_libraries():
+        from dashboards.server.running import serve
 
     logs.configure(args.log_level, several_processes=args.processes > 1)
     serve(

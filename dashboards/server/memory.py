@@ -6,6 +6,7 @@ import contextlib
 import ctypes
 import gc
 import sys
+from collections.abc import Iterator
 
 _M_ARENA_MAX = -8  # of glibc's mallopt
 
@@ -17,6 +18,17 @@ def use_few_arenas() -> None:
 
 def return_free_memory() -> None:
     _call_glibc("malloc_trim", 0)
+
+
+@contextlib.contextmanager
+def loading_libraries() -> Iterator[None]:
+    """What an import makes stays for good, so searching it for garbage only delays the start."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def freeze_libraries() -> None:

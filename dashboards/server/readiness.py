@@ -7,12 +7,13 @@ import time
 from collections.abc import Sequence
 
 from dashboards import tabs
-from dashboards.app import catalog_of
+from dashboards.app import catalog_of, visitors
 from dashboards.visit import Visit
 from data_catalog.catalog import Entry
 from data_catalog.errors import DataError
 
 _log = logging.getLogger("ensemblescope")
+_FIRST_PAGE = 4  # seconds
 
 
 def check_sources(sources: Sequence[str]) -> None:
@@ -36,7 +37,11 @@ def warm_up(sources: Sequence[str]) -> None:
     entries = catalog.entries()
     if entries and _opens(entries[0]):
         tabs.view_class(Visit.from_query(catalog, {}).tab)
-    import_tabs()
+    for name in tabs.TITLES:
+        # An import holds the interpreter, which a first visitor's page needs more.
+        while visitors() and time.monotonic() < began + _FIRST_PAGE:
+            time.sleep(0.1)
+        tabs.view_class(name)
     for entry in entries[1:]:
         if isinstance(entry.source, list):
             _opens(entry)
