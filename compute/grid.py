@@ -184,6 +184,15 @@ class Grid:
         height = np.degrees(np.sqrt(np.median(self.areas)) / EARTH_RADIUS)
         return float(height / np.cos(np.radians(np.nanmedian(np.abs(self.y))))), float(height)
 
+    def stride_for(self, excess: float) -> int:
+        """Every how many rows and columns to take for so many times fewer points, or more.
+
+        A grid that goes round the globe should still close.
+        """
+        least = int(np.ceil(np.sqrt(excess)))
+        closing = (n for n in range(least, 2 * least + 1) if self.shape[1] % n == 0)
+        return next(closing, least) if self.wraps else least
+
     def mask(self, box: BoxLike | None) -> NDArray[np.bool_]:
         """Which points lie in the box: all of them, where there is no box."""
         if box is None:

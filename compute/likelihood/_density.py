@@ -160,32 +160,27 @@ def _tabulate(
     spans: NDArray[np.intp],
 ) -> None:
     top = float32(count)
-    members, bottoms, tops = (
-        np.empty(TILE, float32),
-        np.empty(TILE, float32),
-        np.empty(TILE, float32),
-    )
-    below, before = np.zeros(TILE, float32), np.empty(TILE, float32)
+    members, below = np.empty(TILE, float32), np.zeros(TILE, float32)
+    # Two, as a maximum taken in place compiles to a masked store, which is slow on AMD.
+    before, after = np.empty(TILE, float32), np.empty(TILE, float32)
     slopes = np.empty(all_centres.shape[1:], float32)
     for tile in range(len(spans)):
         centres, known, table = all_centres[tile], all_known[tile], tables[tile]
         for point in range(TILE):
-            members[point], bottoms[point], tops[point] = 0, top, 0
+            members[point] = 0
         for member in range(len(centres)):
             for point in range(TILE):
                 members[point] += known[member, point]
         widths = _half_widths(centres, known, factor, members)
+        bottom, reach = top, float32(0)
         for member in range(len(centres)):
             for point in range(TILE):
                 centre, here = centres[member, point], known[member, point]
                 # A kernel narrows towards the ends of the values, so that dry members stay dry.
                 half = max(min(widths[point], min(centre, top - centre)), float32(1))
                 slopes[member, point] = here / half
-                bottoms[point] = min(bottoms[point], centre - half if here > 0 else top)
-                tops[point] = max(tops[point], here * (centre + half))
-        bottom, reach = top, float32(0)
-        for point in range(TILE):
-            bottom, reach = min(bottom, bottoms[point]), max(reach, tops[point])
+                bottom = min(bottom, centre - half if here > 0 else top)
+                reach = max(reach, here * (centre + half))
         first, stop = 0, 1
         for cut in cuts:
             first += cut <= bottom
@@ -206,5 +201,6 @@ def _tabulate(
             for point in range(TILE):
                 mass = max(below[point] - before[point], float32(0))
                 table[row, point] = mass / max(float32(4) * members[point], float32(1))
-                before[point] = max(before[point], below[point])
+                after[point] = max(before[point], below[point])
                 below[point] = 0
+            before, after = after, before

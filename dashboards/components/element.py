@@ -36,6 +36,9 @@ class Element(JSComponent):
     def on(self, gesture: str, act: Callable[..., None]) -> None:
         self._gestures[gesture] = act
 
+    def send(self, message: Any) -> None:
+        self._send_msg(message)
+
     def _handle_msg(self, message: Any) -> None:
         gesture, *arguments = message
         if gesture in self._gestures:

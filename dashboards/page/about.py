@@ -75,12 +75,12 @@ class About(Element):
         except DataError as error:
             self._refuse(error)
         else:
-            self._send_msg({})
+            self.send({})
 
     def _opened(self, entry: Entry) -> None:
-        self._send_msg({})
+        self.send({})
         self._uploaded(entry)
 
     def _refuse(self, error: Exception) -> None:
         self._uploads.abandon()
-        self._send_msg({"problem": explain(error)})
+        self.send({"problem": explain(error)})

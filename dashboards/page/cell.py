@@ -117,7 +117,7 @@ class Handshake(Element):
 
     def __init__(self, begin: Callable[[], None]) -> None:
         super().__init__(width=0, height=0)
-        self.on("knock", lambda: self._send_msg({}))
+        self.on("knock", lambda: self.send({}))
         self.on("shown", begin)
 
 

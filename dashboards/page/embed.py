@@ -23,6 +23,7 @@ from dashboards.visit import Visit
 from .header import Notes
 from .page import page_styles
 from .pickers import TimeBar
+from .settling import answer_when_settled
 
 _FILLS = {"sizing_mode": "stretch_both", "margin": 0}
 _NOTHING = "This view has nothing to show with these settings."
@@ -37,9 +38,6 @@ class Byline(Element):
 
     _esm = script(__file__, "embed.js")
     _stylesheets: ClassVar = [STYLE, beside(__file__, "page.css"), beside(__file__, "embed.css")]
-
-    def confirm_settled(self, ticket: int) -> None:
-        self._send_msg({"settled": ticket})
 
 
 class EmbeddedPage:
@@ -59,7 +57,7 @@ class EmbeddedPage:
         self._message = Control("text", "Opening…")
         self._body = pn.Column(self._message, styles={"min-height": "0"}, **_FILLS)
         self._byline = Byline(styles={"flex": "0 1 auto", "max-width": "100%"})
-        self._byline.on("settled?", self._confirm_settled)
+        answer_when_settled(self._byline, self._jobs, lambda: self.idle)
         self._notes = Notes()
         self._notes.on("dismiss", lambda: setattr(visit, "notes", ()))
         foot = pn.Row(
@@ -145,14 +143,6 @@ class EmbeddedPage:
                 badge="Simulated data" if dataset.simulated else credit,
                 simulated=dataset.simulated,
                 link=f"{self._address}?{urlencode(self.visit.query(), safe=':,;')}",
-            )
-
-    def _confirm_settled(self, ticket: int, quiet_turns: int = 0) -> None:
-        if quiet_turns == 2:
-            self._byline.confirm_settled(ticket)
-        else:
-            self._jobs.post(
-                lambda: self._confirm_settled(ticket, (quiet_turns + 1) * self.idle), 0.03
             )
 
 

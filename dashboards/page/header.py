@@ -20,9 +20,6 @@ class Header(Element):
     _esm = script(__file__, "header.js")
     _stylesheets: ClassVar = [STYLE, beside(__file__, "page.css")]
 
-    def confirm_settled(self, ticket: int) -> None:
-        self._send_msg({"settled": ticket})
-
 
 class Notes(Element):
     """What was ignored or went wrong, over the page until it is dismissed."""

@@ -23,6 +23,7 @@ from . import elements  # noqa: F401
 from .about import About
 from .header import Header, Notes
 from .pickers import Pickers
+from .settling import answer_when_settled
 from .where_to_look import WhereToLook
 
 _FILLS = {"sizing_mode": "stretch_both", "margin": 0}
@@ -60,7 +61,7 @@ class Page:
         self._header = Header(sizing_mode="stretch_width")
         self._header.on("tab", lambda name: setattr(visit, "tab", name))
         self._header.on("theme", lambda: setattr(shared, "dark", not shared.dark))
-        self._header.on("settled?", self._confirm_settled)
+        answer_when_settled(self._header, self._jobs, lambda: self.idle)
         self._notes = Notes()
         self._notes.on("dismiss", lambda: setattr(visit, "notes", ()))
         self._about = About(visit, self._jobs, upload_limit, self._add_upload)
@@ -139,14 +140,6 @@ class Page:
         self._jobs.once(
             work, *(functools.partial(finish, act, self._openings) for act in (use, fail))
         )
-
-    def _confirm_settled(self, ticket: int, quiet_turns: int = 0) -> None:
-        if quiet_turns == 2:
-            self._header.confirm_settled(ticket)
-        else:
-            self._jobs.post(
-                lambda: self._confirm_settled(ticket, (quiet_turns + 1) * self.idle), 0.03
-            )
 
     def _add_upload(self, entry: Entry) -> None:
         self.visit.own_entries.append(entry)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -80,8 +81,7 @@ class Slice:
 
     @property
     def usual_level(self) -> int:
-        """500 hPa, or else the middle level."""
-        return self.levels.index("500 hPa") if "500 hPa" in self.levels else len(self.levels) // 2
+        return usual_level(self.levels)
 
     @property
     def unit_names(self) -> tuple[str, ...]:
@@ -107,9 +107,7 @@ class Slice:
         whole = _read(self.at(without=frozenset()))
         if len(self.labels) == len(self.all_labels):
             return whole
-        if not self.labels:
-            raise ValueError("All members are switched off. Switch some on in the strip below.")
-        return whole.isel(member=[label not in self.without for label in self.all_labels])
+        return whole.isel(member=in_use(self.all_labels, self.without))
 
     def members(self, *, at_least: int = 1) -> Members:
         """The values as `compute` takes them, without members that are missing here."""
@@ -138,6 +136,19 @@ class Slice:
             wording.members(len(self.labels)),
         )
         return " · ".join(part for part in parts if part)
+
+
+def in_use(labels: Iterable[str], without: Collection[str]) -> list[bool]:
+    """Which members are not switched off. There must be one."""
+    used = [label not in without for label in labels]
+    if not any(used):
+        raise ValueError("All members are switched off. Switch some on in the strip below.")
+    return used
+
+
+def usual_level(levels: Sequence[str]) -> int:
+    """500 hPa, or else the middle level."""
+    return levels.index("500 hPa") if "500 hPa" in levels else len(levels) // 2
 
 
 def name_of(variable: xr.DataArray) -> str:

@@ -26,4 +26,4 @@ class Control(Element):
 
     def deliver(self, name: str, content: str) -> None:
         """Have the browser save a file, given in base 64."""
-        self._send_msg({"name": name, "content": content})
+        self.send({"name": name, "content": content})

@@ -45,7 +45,7 @@ class Canvas(Element):
 
     def draw_box(self) -> None:
         """Make the next drag draw a box."""
-        self._send_msg({})
+        self.send({})
 
 
 @dataclass(frozen=True, eq=False)

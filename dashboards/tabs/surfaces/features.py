@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from dataclasses import dataclass
 from typing import Any, Protocol
@@ -12,9 +13,9 @@ import xarray as xr
 from compute.cache import cached
 from compute.density import Surfaces, as_surfaces, level_sets, telling_isovalue
 from compute.field import Members, as_members
-from compute.grid import Grid
 from dashboards.jobs import progress
 from dashboards.state import Slice, Unusable, wording
+from dashboards.state.slices import in_use
 from data_catalog.meshes import Meshes
 from data_catalog.units import DisplayUnit
 
@@ -60,9 +61,7 @@ class GivenMeshes:
 
     def make(self) -> Feature:
         pairs = zip(self.meshes.labels, self.meshes, strict=True)
-        used = [(label, mesh) for label, mesh in pairs if label not in self.without]
-        if not used:
-            raise ValueError("All members are switched off. Switch some on in the strip below.")
+        used = list(itertools.compress(pairs, in_use(self.meshes.labels, self.without)))
         surfaces = as_surfaces((vertices[:, ::-1], faces) for _, (vertices, faces) in used)
         return Feature(surfaces, tuple(label for label, _ in used), Space.around(surfaces))
 
@@ -111,20 +110,13 @@ class Sample:
 @cached(disk=False)
 def sample_of(field: Slice) -> Sample:
     loaded = field.load()
-    stride = stride_for(field.grid, loaded[0].size / _MOST_POINTS) if loaded.ndim == 4 else 1
+    stride = field.grid.stride_for(loaded[0].size / _MOST_POINTS) if loaded.ndim == 4 else 1
     loaded = thinned(loaded, stride)
     members: Members = as_members(loaded, dimensions=(2, 3))
     space, values = Space.of_field(loaded), members.values
     if space.wraps:
         values = np.concatenate([values, values[..., :1]], axis=-1)
     return Sample(values, members.labels, space, thinning_note(stride))
-
-
-def stride_for(grid: Grid, excess: float) -> int:
-    """Every how many rows and columns to take, so that a grid round the globe still closes."""
-    least = math.ceil(math.sqrt(excess))
-    closing = (n for n in range(least, 2 * least) if not grid.wraps or grid.shape[1] % n == 0)
-    return next(closing, least)
 
 
 def thinned(field: xr.DataArray, stride: int) -> xr.DataArray:

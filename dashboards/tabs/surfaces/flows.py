@@ -6,17 +6,16 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pandas as pd
 
 from compute.cache import cached
 from compute.density import Lattice, as_surfaces, lyapunov_exponents, ridges, stream_surfaces
-from compute.grid import EARTH_RADIUS, Grid
+from dashboards import winds
 from dashboards.jobs import progress
 from dashboards.state import Slice, Unusable, wording
 from dashboards.state.timeline import Timeline
 from data_catalog.winds import VectorField, vector_fields
 
-from .features import Feature, stride_for, thinned, thinning_note
+from .features import Feature, thinning_note
 from .space import Space
 from .state import State
 
@@ -25,11 +24,10 @@ if TYPE_CHECKING:
 
 _MOST_BYTES = 400_000_000  # of wind in memory
 _PARTICLES = 600_000  # of all members
-_HOURS = (1, 2, 3, 6, 12, 18, 24, 36, 48, 72, 120, 240, 480, 720, 1440, 4320)
 
 
 @dataclass(frozen=True)
-class Wind:
+class WindPart:
     """The part of a flow that is to be read. ``field`` is its first component, at the start."""
 
     field: Slice
@@ -39,8 +37,7 @@ class Wind:
 
     @property
     def time_unit(self) -> float:
-        """Durations are in hours on the globe."""
-        return 3600.0 if self.field.grid.on_globe else 1.0
+        return winds.time_unit(self.field.grid)
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +48,7 @@ class Loaded:
     note: str
 
 
-def wind_of(state: State) -> Wind:
+def wind_of(state: State) -> WindPart:
     shared = state.shared
     vectors = [
         vector
@@ -61,36 +58,25 @@ def wind_of(state: State) -> Wind:
     if not vectors:
         where = " on several levels" if state.in_3d else ""
         raise Unusable(f"This needs a wind or a current{where}, and the dataset has none.")
-    return Wind((shared.volume if state.in_3d else shared.field).of(vectors[0].u), vectors[0])
+    return WindPart((shared.volume if state.in_3d else shared.field).of(vectors[0].u), vectors[0])
 
 
 @cached(disk=False)
-def load(wind: Wind) -> Loaded:
-    from compute.lines import Flow, vertical_factor
+def load(wind: WindPart) -> Loaded:
+    from compute.lines import Flow
 
     field = wind.field
     parts = list(wind.vector.components(field.ensemble, vertical=field.level is None))
-    if len(parts) == 3:
-        try:
-            vertical_factor(parts[2], field.grid.on_globe)
-        except ValueError:
-            parts.pop()
+    parts = parts if winds.can_rise(parts, field.grid) else parts[:2]
     u = parts[0]
-    labels = tuple(str(label) for label in u["member"].to_numpy())
-    if set(labels) <= field.without:
-        raise ValueError("All members are switched off. Switch some on in the strip below.")
-    wanted: dict[str, Any] = {
-        "member": [label not in field.without for label in labels],
-        "time": _steps(Timeline.of(u), wind),
-    }
+    wanted: dict[str, Any] = {"time": _steps(Timeline.of(u), wind)}
     if field.level is not None and "level" in u.dims:
         wanted["level"] = int(
             abs(u["level"] - field.source["level"][field.level].item()).argmin("level")
         )
-    parts = [part.isel(wanted, missing_dims="ignore") for part in parts]
-    stride = stride_for(field.grid, sum(part.nbytes for part in parts) / _MOST_BYTES)
-    progress("Reading the wind")
-    parts = [thinned(part, stride).compute() for part in parts]
+    size = 4 * len(parts) * u.isel(wanted, missing_dims="ignore").size
+    stride = field.grid.stride_for(size / _MOST_BYTES)
+    parts = winds.read(parts, field.without, stride, **wanted)
     present = np.isfinite(parts[0].to_numpy()).reshape(len(parts[0]), -1).any(axis=1)
     if not present.any():
         raise ValueError("No member has a wind at this time.")
@@ -104,52 +90,41 @@ def load(wind: Wind) -> Loaded:
     return Loaded(Flow(*parts), labels, Space.of_field(parts[0]), " ".join(filter(None, notes)))
 
 
-def _steps(timeline: Timeline, wind: Wind) -> int | slice:
+def _steps(timeline: Timeline, wind: WindPart) -> int | slice:
     """The steps that cover the span, or the first alone where the data does not."""
     now = timeline.nearest(wind.field.timeline, wind.field.time)
-    if not wind.span or timeline.valid is None or len(timeline) < 2:
+    clock = winds.clock_of(timeline, wind.field.grid)
+    if not wind.span or clock is None:
         return now
-    clock = timeline.valid - timeline.valid[now]
-    if clock.dtype.kind not in "fiu":
-        clock = pd.to_timedelta(clock).total_seconds().to_numpy() / wind.time_unit
-    elif wind.field.grid.on_globe:
-        return now
-    covering = np.flatnonzero(clock / wind.span >= 1 - 1e-9)
-    if not len(covering):
-        return now
-    return slice(now, covering[0] + 1) if wind.span > 0 else slice(covering[-1], now + 1)
+    steps = winds.steps_covering(clock, now, wind.span)
+    return slice(steps.start, steps.stop) if 0 <= steps.start < steps.stop <= len(clock) else now
 
 
-def usual_duration(state: State, wind: Wind) -> float:
+def usual_duration(state: State, wind: WindPart) -> float:
     """The time in which a brisk flow crosses half the grid, or for ridges a sixth."""
     return _crossing_time(_at_midtime(wind), 0.5 if state.source == "stream" else 0.17)
 
 
-def _duration(state: State, wind: Wind) -> float:
+def _duration(state: State, wind: WindPart) -> float:
     duration = state.duration or usual_duration(state, wind)
     return duration if state.direction == "forward" else -duration
 
 
-def _at_midtime(wind: Wind) -> Wind:
+def _at_midtime(wind: WindPart) -> WindPart:
     """What is chosen from the data is chosen at one time for all."""
     return replace(wind, field=wind.field.at(time=len(wind.field.timeline) // 2))
 
 
 @cached
-def _crossing_time(wind: Wind, share: float) -> float:
+def _crossing_time(wind: WindPart, share: float) -> float:
     read = load(wind).flow.wind
-    grid: Grid = read.grid
     speed = float(np.nanquantile(np.hypot(read.u[:5], read.v[:5]), 0.9)) * read.horizontal_factor
     if not speed > 0:
         raise ValueError("The flow stands still, so it has no surfaces.")
-    if not grid.on_globe:
-        return float(f"{share * max(np.ptp(grid.x), np.ptp(grid.y)) / speed:.1g}")
-    width = min(max(grid.shape) * EARTH_RADIUS * np.radians(grid.cell[1]), 1.1e7)
-    hours = share * width / speed / 3600
-    return float(min(_HOURS, key=lambda option: abs(np.log(option / hours))))
+    return winds.crossing_time(read.grid, speed, share)
 
 
-def _title(name: str, wind: Wind, duration: float) -> tuple[str, str]:
+def _title(name: str, wind: WindPart, duration: float) -> tuple[str, str]:
     unit = " h" if wind.field.grid.on_globe else ""
     way = f"{wording.number(abs(duration))}{unit} {'forward' if duration > 0 else 'backward'}"
     level = "" if wind.field.level is None else wind.field.levels[wind.field.level]
@@ -160,7 +135,7 @@ def _title(name: str, wind: Wind, duration: float) -> tuple[str, str]:
 
 @dataclass(frozen=True)
 class StreamSurfaces:
-    wind: Wind
+    wind: WindPart
     ends: tuple[tuple[float, ...], ...]
     """Of the seed line, as indices (level, y, x)."""
     duration: float
@@ -203,7 +178,7 @@ class StreamSurfaces:
 
 
 @cached
-def _telling_seed(wind: Wind, direction: str, level: float) -> tuple[float, float]:
+def _telling_seed(wind: WindPart, direction: str, level: float) -> tuple[float, float]:
     """The row and column from which the members' lines part most."""
     from compute.lines import suggest_seed
 
@@ -218,7 +193,7 @@ def _telling_seed(wind: Wind, direction: str, level: float) -> tuple[float, floa
 
 @dataclass(frozen=True)
 class Ridges:
-    wind: Wind
+    wind: WindPart
     percentile: int
 
     @classmethod
@@ -248,7 +223,7 @@ class Ridges:
 
 
 @cached
-def _exponents(wind: Wind) -> tuple[Lattice, Any]:
+def _exponents(wind: WindPart) -> tuple[Lattice, Any]:
     loaded = load(wind)
     cells = np.array([len(knots) - 1 for knots, _ in loaded.space.knots])
     counts = np.maximum(cells + 1, 5)
