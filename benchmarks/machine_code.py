@@ -19,7 +19,7 @@ from numba.core.dispatcher import Dispatcher
 import compute
 from benchmarks.lines import bundles
 from benchmarks.validation.contours import table
-from compute import contours
+from compute import contours, likelihood
 from compute.grid import Grid
 from compute.resampling import resample
 from dashboards.cli.check_gpu import methods, using
@@ -39,6 +39,7 @@ SCALAR = {
     "contours._place": "reads the grid where the contour happens to run",
     "contours._set_bits": "scatters single bits",
     "density._accumulate": "the exact form, a reference for the fast route",
+    "density.count_distances": "adds to histogram bins, which may coincide",
     "isosurface._edges": "the closed form, a reference for the fast route",
     "isosurface._density": "the closed form, for the one edge that was clicked",
     "isosurface._distances": "reads a patch's scattered values",
@@ -66,6 +67,14 @@ def run_every_method() -> None:
             contours.contour_boxplot(field, 0, method=method)
         for coordinates in (2, 3):
             compute.curve_boxplot(bundles(1, 9, 5, coordinates=coordinates))
+        compute.surface_density(
+            [(np.eye(3) + n / 9, [(0, 1, 2)]) for n in range(5)],
+            shape=(9,) * 3,
+            bounds=[(0, 2)] * 3,
+        )
+        shares = np.random.default_rng(0).random((2, 50), np.float32)
+        mixture = likelihood.fit_classes(shares, np.ones(50), 9)
+        likelihood.classify(shares, mixture, np.ones(50, bool), np.zeros((len(mixture), 3)))
         compute.edge_crossing([0, 1], [2, 3], 1.5, kernel="triangle").density([0.5])
 
 
@@ -97,7 +106,7 @@ def main() -> int:
     rows, faults = [], []
     for name, kernel in kernels():
         if not kernel.signatures:
-            print(f"{name} was not run.")
+            print(f"{name} was not called from Python: its loops count with its caller's.")
             continue
         loops = innermost_loops(kernel)
         packed, single = len(_PACKED.findall(loops)), len(_SINGLE.findall(loops))
