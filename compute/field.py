@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,6 +14,9 @@ import xarray as xr
 from numpy.typing import ArrayLike, NDArray
 
 from .grid import Grid
+
+_MEMBER = re.compile(r"(ensemble_?)?members?|number|reali[sz]ations?|ens(emble)?", re.IGNORECASE)
+_SPACE = ("latitude", "lat", "y", "longitude", "lon", "x")
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,20 +107,27 @@ def _members_first(field: xr.DataArray) -> xr.DataArray:
                 f"The field has {field.sizes['time']} times: pick one, as with .isel(time=0)."
             )
         field = field.isel(time=0)
+    if "member" not in field.dims:
+        named = [name for name in field.dims if _MEMBER.fullmatch(str(name))]
+        if len(named) == 1:
+            field = field.drop_vars("member", errors="ignore").rename({named[0]: "member"})
     if "member" not in field.dims and "member" in field.coords:
         field = field.expand_dims("member")
     first = [name for name in ("member", "level") if name in field.dims]
-    last = [
-        name for name in ("latitude", "lat", "y", "longitude", "lon", "x") if name in field.dims
-    ]
+    last = [name for name in _SPACE if name in field.dims]
     if "member" not in first:
+        if field.ndim and field.dims[0] in _SPACE:
+            raise ValueError(
+                f"The members must come first, and the axes are {', '.join(map(str, field.dims))}: "
+                "transpose the field, or name its axis of members 'member'."
+            )
         return field
     return field.transpose(*first, ..., *last) if len(last) == 2 else field.transpose(*first, ...)
 
 
 def _as_floats(field: Any) -> NDArray[np.floating[Any]]:
     if isinstance(field, Mapping):
-        names = ", ".join(map(str, field))
+        names = ", ".join(map(repr, field))
         raise ValueError(f"A field is one variable: pick one of {names}, as with ensemble[name].")
     if isinstance(field, str | os.PathLike):
         raise ValueError("A field is an array: open the file with data_catalog.open_ensemble.")
@@ -129,7 +140,7 @@ def _as_floats(field: Any) -> NDArray[np.floating[Any]]:
         raise ValueError(f"The field must hold real numbers, not {values.dtype}.")
     single = values.dtype.itemsize <= (4 if values.dtype.kind == "f" else 2)
     values = values.astype(np.float32 if single else np.float64, copy=False)
-    return np.ascontiguousarray(np.ma.filled(values, np.nan))
+    return np.asarray(np.ma.filled(values, np.nan), order="C")
 
 
 def _check_dimensions(found: int, allowed: tuple[int, ...]) -> None:
@@ -140,6 +151,5 @@ def _check_dimensions(found: int, allowed: tuple[int, ...]) -> None:
     if found == 3 and max(allowed) == 2:
         raise ValueError("This needs one level, and the field has several: pick one.")
     wanted = " or ".join(f"{count}D" for count in allowed)
-    raise ValueError(
-        f"A field is its members, then {wanted} space; this has {found + 1} axes in all."
-    )
+    has = {-1: "is one number", 0: "has one axis"}.get(found, f"has {found + 1} axes in all")
+    raise ValueError(f"A field is its members, then {wanted} space; this {has}.")

@@ -34,6 +34,7 @@ _MOST_SPLITS = 3
 _REGION_SHARE = 0.6  # of the grid's width and height
 _LARGEST_REGION = (70.0, 45.0)  # degrees: a trough with its ridge
 _SAME_GROUPING = 0.9
+_EXPLAINED = 0.4  # of the variance at a place, by the groups that are said to part there
 # Ten or more regions are tried, so each must do better than the 1% that a single one is allowed.
 _SIGNIFICANCE = 0.005
 
@@ -135,6 +136,8 @@ def _split_in(field: Slice, box: Box | None) -> _Split | None:
     ):
         return None
     between = _between(field, grouping.labels, isovalue) * field.grid.mask(box)
+    # A speck of contour far away can group the members too. It must not lend them this place.
+    between[~(between >= _EXPLAINED * results.spread(field) ** 2)] = 0
     if not between.any():
         return None
     place = _place_of_largest(between, field.grid)
@@ -162,22 +165,18 @@ def _repeats(labels: NDArray[np.intp], other: NDArray[np.intp]) -> bool:
 
 
 def _onset(split: _Split) -> int:
-    """The first step from which the same contour parts the members in the same way."""
+    """The first step from which the entry's contour and region give these scenarios."""
     labels, count = split.grouping.labels, split.grouping.count
 
     def parted(step: int) -> bool:
         progress("Tracing the split back")
         field = split.field.at(time=step)
         try:
-            between = _between(field, labels, split.isovalue)
-            alike = contours.likeness(
-                field.members(), split.isovalue, _box_round(between, field.grid)
-            )
+            alike = contours.likeness(field.members(), split.isovalue, split.box)
         except ValueError:
             return False
-        return (
-            contours.agreement(contours.labels_of(alike, count, labels), labels) >= _SAME_GROUPING
-        )
+        same = contours.agreement(contours.labels_of(alike, count, labels), labels)
+        return same >= _SAME_GROUPING and contours.scenarios_of(alike).verdict != "none"
 
     return bisect_left(range(split.field.time), True, key=parted)
 
@@ -208,7 +207,7 @@ def _of_spread(field: Slice, unit: DisplayUnit, *, alone: bool) -> Highlight:
     elif len(field.members()) < contours.FEWEST_TO_JUDGE:
         text = f"Too few members to tell scenarios from chance. {text}"
     elif alone:
-        text = f"No distinct scenarios were found. {text}"
+        text = f"No distinct scenarios were found in this variable. {text}"
     return _highlight(text, field, None, place, isovalue=None, shading="spread")
 
 

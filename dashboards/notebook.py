@@ -22,6 +22,7 @@ from data_catalog.tracks import Tracks
 
 from . import tabs
 from .page.cell import Cell
+from .state import links
 from .visit import Visit
 
 _LEAST_HEIGHT = 400  # pixels
@@ -41,11 +42,12 @@ def show(
         tab: The tab that opens: "spreading", "scenarios", "streamlines", "surfaces", "isosurface"
             or "ranges". By default it suits the data.
         settings: The keys and values of a link, such as ``{"variable": "t", "time": "48h"}``.
+            Those of ``tab`` need no prefix. An unknown key raises, and lists the known ones.
         height: In pixels. The width is the notebook's.
 
     Raises:
         DataError: For a source that cannot be used.
-        ValueError: For an unknown tab, or too small a height.
+        ValueError: For an unknown tab or setting, or too small a height.
         RuntimeError: Outside a notebook.
     """
     if tab is not None and tab not in tabs.TITLES:
@@ -72,7 +74,7 @@ def cell_for(
 ) -> Cell:
     """The output that `show` displays. A bad source raises here, where the traceback is seen."""
     entry = _entry(source)
-    query = {key: _as_in_a_link(value) for key, value in settings.items()}
+    query = {_key_in_a_link(key, tab): _as_in_a_link(value) for key, value in settings.items()}
     query |= {"dataset": entry.name} | ({"tab": tab} if tab else {})
     return Cell(Visit(_Alone(entry)), query, height, loop)
 
@@ -90,6 +92,20 @@ def _entry(source: Any) -> Entry:
         return _Opened(source)
     dataset = open_meshes(source) if is_pairs(source) else open_source(source, kind="ensemble")
     return _Opened(dataset.replace(runs=()) if isinstance(dataset, Ensemble) else dataset)
+
+
+def _key_in_a_link(key: str, tab: str | None) -> str:
+    """A setting of the tab that opens may go without the tab's name."""
+    common = (*links.SHARED_KEYS, "theme", "run")
+    if key in common:
+        return key
+    owner, _, name = key.rpartition(".")
+    owner = owner or tab or ""
+    own = links.linked_settings(tabs.state_class(owner)) if owner in tabs.TITLES else []
+    if name not in own:
+        known = ", ".join((*common, *own)) + ", and TAB.SETTING" * (not own)
+        raise ValueError(f"There is no setting {key!r}, only {known}.")
+    return f"{owner}.{name}"
 
 
 def _as_in_a_link(value: Any) -> str:

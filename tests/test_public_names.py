@@ -48,7 +48,7 @@ FIELDS = {
     "curve_boxplot": "depth median",
     "surface_density": "density bandwidth linkage",
     "edge_crossing": "probability mean variance",
-    "uncertain_isosurface": "vertices triangles variance",
+    "uncertain_isosurface": "vertices triangles segments variance probability",
     "range_likelihood_tree": "edges divergence linkage",
 }
 

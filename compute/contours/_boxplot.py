@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ..field import Field, as_members
 from ..grid import BoxLike
 from ._depth import band_depth, inclusion_depth, regions_above
-from ._sample import areas_in, checked_isovalue
+from ._sample import areas_in, crossed_isovalue
 
 MOST_MEMBERS_FOR_BANDS = 200
 
@@ -72,7 +72,7 @@ def contour_boxplot(
     regions = regions_above(
         members.values.reshape(count, -1),
         areas_in(members.grid, box).ravel(),
-        checked_isovalue(isovalue),
+        crossed_isovalue(members, isovalue),
     )
 
     if method == "band":

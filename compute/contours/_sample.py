@@ -50,3 +50,16 @@ def checked_isovalue(isovalue: float) -> float:
     if number.ndim or number.dtype.kind not in "fiub" or not np.isfinite(number):
         raise ValueError(f"The isovalue must be one finite number, not {isovalue!r}.")
     return float(isovalue)
+
+
+def crossed_isovalue(members: Members, isovalue: float) -> float:
+    """With no contour at all, every member would seem to agree."""
+    isovalue, lowest, highest = checked_isovalue(isovalue), np.inf, -np.inf
+    for values in members.values:
+        low, high = np.fmin.reduce(values, None), np.fmax.reduce(values, None)
+        if low <= isovalue < high:
+            return isovalue
+        lowest, highest = min(lowest, low), max(highest, high)
+    raise ValueError(
+        f"No member has a contour at {isovalue:g}: the values run from {lowest:g} to {highest:g}."
+    )

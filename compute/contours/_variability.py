@@ -20,7 +20,7 @@ from ..clustering import (
 from ..field import Field, as_members
 from ..grid import BoxLike
 from ._distance import bounded, signed_distances
-from ._sample import checked_isovalue
+from ._sample import crossed_isovalue
 
 Singles = NDArray[np.float32]
 
@@ -82,7 +82,7 @@ def contour_variability(
     step = math.ceil(math.sqrt(members.values[0].size / points))
     down, across = (np.unique(np.r_[0:size:step, size - 1]) for size in grid.shape)
     rows, columns = (index.ravel() for index in np.meshgrid(down, across, indexing="ij"))
-    distances = signed_distances(members, checked_isovalue(isovalue), rows, columns)
+    distances = signed_distances(members, crossed_isovalue(members, isovalue), rows, columns)
     contoured = ~np.isinf(distances).any(axis=1)
     distances = bounded(distances)
     weights = (grid.areas * grid.mask(box))[rows, columns]

@@ -75,6 +75,11 @@ def surface_density(
         raise ValueError(
             f"The grid has {len(grid.shape)} axes, and the vertices {surfaces.ndim} coordinates."
         )
+    (low, high), box = surfaces.extent.T, np.asarray(bounds, float)
+    reach = 0 if bandwidth is None else 5 * np.max(bandwidth)
+    if (low - reach > box.max(axis=1)).any() or (high + reach < box.min(axis=1)).any():
+        spans = ", ".join(f"({start:.4g}, {stop:.4g})" for start, stop in surfaces.extent)
+        raise ValueError(f"The bounds miss the surfaces, which lie within [{spans}].")
     search = None
     if bandwidth is None:
         search = select_bandwidth(surfaces, grid)

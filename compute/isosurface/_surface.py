@@ -60,7 +60,8 @@ def uncertain_isosurface(
     """Marching cubes on a kernel density estimate at each point (Athawale et al. 2016).
 
     Each vertex lies at the expected crossing of its edge. Missing values are left out, and so are
-    cells with a corner that has none. A value equal to the isovalue is below it.
+    cells with a corner that has none. A value equal to the isovalue is below it. Vertices
+    are grid indices in the order of the array's axes, whatever the field's coordinates.
 
     Args:
         classify: A point is above the isovalue if its ``"mean"`` is; if that is more likely than

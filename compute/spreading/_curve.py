@@ -59,7 +59,7 @@ def spreading_curve(
     members = as_members(field, dimensions=(1, 2, 3), at_least=2)
     if isovalues is None:
         isovalues = np.linspace(*value_range(members.values), _USUAL_COUNT)
-    wanted = np.atleast_1d(np.asarray(isovalues, float))
+    wanted = np.asarray(isovalues, float)
     if wanted.ndim != 1 or wanted.size == 0 or not np.isfinite(wanted).all():
         raise ValueError("The isovalues must be a list of finite numbers.")
     if samples_a_side is not None and not 1 <= samples_a_side <= 64:

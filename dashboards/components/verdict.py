@@ -5,6 +5,7 @@ from compute import contours
 from .caption.picture import Verdict
 
 _FAINT = 0.1  # a chance below this, though not significant, is worth a word
+_UNBROKEN = "The members bunch no more than chance would have it"
 
 
 def verdict_on(found: contours.Grouping, origin: str = "", remark: str = "") -> Verdict:
@@ -22,10 +23,9 @@ def _in_words(found: contours.Grouping) -> tuple[str, str]:
         reason = f"It takes {contours.FEWEST_TO_JUDGE} members to tell scenarios from chance."
         return "Too few members to judge", reason
     if found.verdict == "none":
-        reason = f"random members bunch as much in {found.chance:.0%} of trials"
         faint = (found.chance or 0) < _FAINT
-        start = "There is a hint, too faint to trust" if faint else "The spread is unbroken"
-        return "No distinct scenarios", f"{start}: {reason}."
+        reason = "There is a hint of groups, too faint to trust" if faint else _UNBROKEN
+        return "No distinct scenarios", f"{reason} (p = {found.chance:.2f})."
     if found.verdict == "overlapping":
         reason = "The members bunch more than chance would have it, but some lie in between."
         return f"{found.count} overlapping scenarios", f"{reason} The scenarios {share}."

@@ -8,5 +8,14 @@ export function render({ model }) {
     model.send_msg(["shown"]);
   });
   model.on("remove", () => clearInterval(timer));
-  return element("span");
+  const root = element("span");
+  model.on("msg:custom", () => keepKeys(root));
+  return root;
+}
+
+// JupyterLab cannot see a field inside a shadow root, and would take its keys for commands.
+function keepKeys(inner) {
+  let outer = inner;
+  while (outer.getRootNode().host) outer = outer.getRootNode().host;
+  outer.dataset.lmSuppressShortcuts = "true";
 }

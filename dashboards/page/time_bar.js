@@ -1,5 +1,6 @@
 const FRAME = 150; // milliseconds for which a play shows a step, at least
 const ASK_EVERY = 30; // the server moves on only once the views have the step before
+const ECHO = 3000; // for which a busy server may still report earlier steps than the hand has reached
 
 export function render({ model }) {
   const send = (...message) => model.send_msg(message);
@@ -7,7 +8,7 @@ export function render({ model }) {
   const label = element("span", "time-label");
   const go = throttled(80, (index) => send("go", index));
   let playing = null;
-  let touched = -Infinity;
+  let asked = { index: null, at: -Infinity };
   let moved = -Infinity;
   model.on("index", () => (moved = performance.now()));
 
@@ -18,13 +19,14 @@ export function render({ model }) {
     label.title = range.ariaValueText = step;
   }
   function move(index) {
-    touched = performance.now();
     range.value = index;
+    asked = { index: range.valueAsNumber, at: performance.now() };
     name(model.steps[range.valueAsNumber]);
     go(range.valueAsNumber);
   }
   function play(on) {
     clearInterval(playing);
+    if (on) asked.at = -Infinity;
     playing = on ? setInterval(() => performance.now() - moved > FRAME && send("advance", model.index), ASK_EVERY) : null;
     player.textContent = on ? "Stop" : "Play";
   }
@@ -50,7 +52,9 @@ export function render({ model }) {
   let deferred;
   function show() {
     clearTimeout(deferred);
-    if (performance.now() - touched < 400) return void (deferred = setTimeout(show, 400));
+    const patience = model.index === asked.index ? 400 : ECHO;
+    if (performance.now() - asked.at < patience) return void (deferred = setTimeout(show, 100));
+    asked.at = -Infinity;
     stepper.hidden = model.steps.length < 2;
     if (stepper.hidden) play(false);
     range.max = model.steps.length - 1;

@@ -81,7 +81,7 @@ def map_png(picture: MapPicture, shared: SharedState) -> bytes:
     for row, bar in enumerate(caption.bars):
         y = foot - 40 - 2 * _ROW * row
         scale = axes_at(_MARGIN, y, 360, 10)
-        steps = to_rgba_array([theme.resolve(colour) for colour in bar.colours])
+        steps = to_rgba_array([theme.resolve(colour) for colour in bar.colours], bar.opacity)
         scale.imshow(steps[None], extent=(0, 1, 0, 1), aspect="auto", interpolation="nearest")
         scale.set_xticks(np.linspace(0, 1, len(bar.ticks)), bar.ticks, parse_math=False)
         scale.set_yticks([])

@@ -23,6 +23,7 @@ from .tab import TabState
 
 VERSION = "1"
 MOST_SCENARIOS = 64
+_MOST_UNITS = 32
 
 # The key in a link, and the setting. Later ones depend on earlier ones.
 _SHARED = {
@@ -37,7 +38,7 @@ _SHARED = {
     "selected": "selected",
     "projection": "projection",
 }
-SHARED_KEYS = (*_SHARED, "time", "scenarios", "origin")
+SHARED_KEYS = (*_SHARED, "units", "time", "scenarios", "origin")
 
 
 def shared_to_query(shared: SharedState) -> dict[str, str]:
@@ -46,6 +47,8 @@ def shared_to_query(shared: SharedState) -> dict[str, str]:
         for key, name in _SHARED.items()
         if getattr(shared, name) not in (None, "", (), SharedState.param[name].default)
     }
+    if units := shared.other_units:
+        query["units"] = _join(f"{variable}:{unit}" for variable, unit in units.items())
     if len(shared.timeline) > 1:
         query["time"] = shared.timeline.code(shared.time)
     if shared.scenarios:
@@ -64,6 +67,9 @@ def shared_from_query(shared: SharedState, query: Mapping[str, str]) -> list[str
                 if isinstance(shared.param[name], Labels):
                     value = _known_members(shared, value, notes, key)
                 setattr(shared, name, value)
+    for pair in _split(query.get("units", ""))[:_MOST_UNITS]:
+        with _noting(notes, "units", pair):
+            shared.choose_unit(*pair.rpartition(":")[::2])
     if "time" in query:
         with _noting(notes, "time", query["time"]):
             timeline = shared.timeline
@@ -106,10 +112,10 @@ def tab_from_query(tab: str, state: TabState, query: Mapping[str, str]) -> list[
     return notes + [ignored(f"{tab}.{name}", text) for name, text in given.items()]
 
 
-def linked_settings(state: TabState) -> list[str]:
+def linked_settings(state: TabState | type[TabState]) -> list[str]:
     return [
         name
-        for name, setting in state.param.objects().items()
+        for name, setting in state.param.objects(False).items()
         if name != "name"
         and (setting.precedence or 0) >= 0
         and not isinstance(setting, param.Event | param.Action)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import string
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -46,6 +46,15 @@ class Scenarios:
     def in_order(self, members: Iterable[str]) -> list[str]:
         """Scenario by scenario, and then those that are in none."""
         return sorted(members, key=lambda member: self._index.get(member, len(self)))
+
+    def whose(self, members: Collection[str], in_use: Collection[str]) -> str:
+        """Some members in words: as their scenario, if they are all of it that is in use."""
+        for index, group in enumerate(self.groups):
+            if set(group).intersection(in_use) == set(members):
+                return f"scenario {self.name(index)}"
+        if len(members) == 1:
+            return f"member {next(iter(members))}"
+        return f"{len(members)} selected members"
 
     @classmethod
     def title(cls, index: int) -> str:

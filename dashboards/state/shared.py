@@ -145,6 +145,27 @@ class SharedState(param.Parameterized):
             return field.unit(self.unit_name)
         return field.unit(self._chosen_units.get(field.unit_names))
 
+    @property
+    def other_units(self) -> dict[str, str]:
+        """Those chosen for quantities that are not on view, by one variable of each."""
+        if self.kind != "ensemble":
+            return {}
+        own = self.series.unit_names
+        chosen = {names: it for names, it in self._chosen_units.items() if names != own}
+        wanted = {names: it for names, it in chosen.items() if it != names[0]}
+        found = {}
+        for variable in self.dataset if wanted else ():
+            if unit := wanted.pop(Slice(self.dataset, variable).unit_names, None):
+                found[variable] = unit
+        return found
+
+    def choose_unit(self, variable: str, unit: str) -> None:
+        """For a variable that is not on view."""
+        known = self.kind == "ensemble" and variable in self.dataset
+        if not known or unit not in (names := Slice(self.dataset, variable).unit_names):
+            raise ValueError(f"{variable} cannot be shown in {unit}.")
+        self._chosen_units[names] = unit
+
     def text(self, value: float, resolution: float | None = None) -> str:
         """A value in the file's units as the user reads it, such as "552 dam"."""
         unit = self.unit

@@ -39,8 +39,11 @@ def longitude(degrees: float) -> str:
 
 
 def region(box: Box, *, on_globe: bool = True) -> str:
-    across, up = (longitude, latitude) if on_globe else (number, number)
-    return f"{up(box.south)} to {up(box.north)}, {across(box.west)} to {across(box.east)}"
+    if not on_globe:
+        west, east, south, north = map(number, vars(box).values())
+        return f"x {west} to {east}, y {south} to {north}"
+    south, north = latitude(box.south), latitude(box.north)
+    return f"{south} to {north}, {longitude(box.west)} to {longitude(box.east)}"
 
 
 def moment(time: Any) -> str:

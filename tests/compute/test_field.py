@@ -77,3 +77,35 @@ def trace(u=EAST, v=EAST, steps=2):
 def test_a_slip_gets_an_error_that_says_what_to_do(slip, advice):
     with pytest.raises(ValueError, match=advice):
         slip()
+
+
+@pytest.mark.parametrize("name", ["number", "realization", "ens", "Ensemble_Member"])
+def test_members_are_found_by_their_usual_names_in_any_place(name):
+    values = np.arange(24.0).reshape(2, 3, 4)
+    field = xr.DataArray(np.moveaxis(values, 0, -1), dims=("lat", "lon", name))
+    np.testing.assert_array_equal(as_members(field).values, values)
+
+
+def test_rows_are_never_taken_for_members():
+    with pytest.raises(ValueError, match="members must come first"):
+        as_members(xr.DataArray(np.zeros((2, 3, 4)), dims=("lat", "lon", "run")))
+
+
+@pytest.mark.parametrize(
+    ("call", "cause"),
+    [
+        (lambda field: compute.contour_boxplot(field, 99), "values run from 0 to 23"),
+        (lambda field: compute.contour_variability(field, -1), "values run from 0 to 23"),
+        (lambda field: compute.contour_boxplot(5, field), "this is one number"),
+        (lambda field: compute.spreading_curve(field, 50), "must be a list"),
+        (
+            lambda _: compute.surface_density(
+                [(np.eye(3) + 9, [(0, 1, 2)])], shape=(4, 4, 4), bounds=[(-1, 1)] * 3
+            ),
+            r"within \[\(9, 10\)",
+        ),
+    ],
+)
+def test_a_newcomer_s_slip_gives_its_cause_and_no_plausible_result(call, cause):
+    with pytest.raises(ValueError, match=cause):
+        call(np.arange(24.0).reshape(2, 3, 4))

@@ -59,3 +59,10 @@ def test_identical_members_and_a_lone_one_make_no_claims():
         "No distinct scenarios: the members are identical."
     ]
     assert highlights_of(same[:1]) == ()
+
+
+@pytest.mark.slow
+def test_a_speck_of_contour_near_iceland_names_no_split_over_england(shared_data):
+    shared = SharedState(open_ensemble(shared_data / "forecasts" / "ens_storm.grib"))
+    shared.variable = "fg10_3"
+    assert not [it for it in where_to_look(shared.field) if "33 members against 18" in it.text]

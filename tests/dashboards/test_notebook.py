@@ -12,7 +12,7 @@ from pyviz_comms import Comm
 
 import dashboards
 import data_catalog
-from dashboards.notebook import cell_for
+from dashboards.notebook import _key_in_a_link, cell_for
 from dashboards.page.cell import Handshake
 from dashboards.page.header import Header
 
@@ -129,3 +129,10 @@ def test_an_unknown_tab_is_told_the_tabs():
 def test_outside_a_notebook_it_points_to_the_server():
     with pytest.raises(RuntimeError, match="ensemblescope serve"):
         dashboards.show(FIELD)
+
+
+def test_settings_of_the_tab_need_no_prefix_and_an_unknown_one_lists_the_known():
+    assert _key_in_a_link("isovalue", "scenarios") == "scenarios.isovalue"
+    assert _key_in_a_link("spreading.count", "scenarios") == "spreading.count"
+    with pytest.raises(ValueError, match=r"no setting 'contour', only variable, .*, isovalue"):
+        _key_in_a_link("contour", "scenarios")

@@ -16,6 +16,7 @@ CATALOG = Catalog()
 STORED = (
     "v=1&dataset=demo:simulated&tab=spreading&theme=dark&variable=t&level=850+hPa&unit=K&time=48h"
     "&region=170,190,40.5,60&off=3,4&selected=7&scenarios=0,1;2,5&origin=by+eye&projection=north"
+    "&units=wind_speed:km/h"
     "&spreading.isovalues=270.5,280&spreading.discount=0.5&spreading.isovalues_from=region"
 )
 
@@ -38,6 +39,7 @@ def test_a_stored_link_opens_whole():
         True,
         "K",
     )
+    assert shared.unit_of(shared.field.of("wind_speed")).name == "km/h"
     assert (shared.members_off, shared.selected) == (("3", "4"), ("7",))
     assert shared.scenarios == Scenarios((("0", "1"), ("2", "5")), "by eye")
     assert (state.isovalues, state.discount, state.isovalues_from) == ((270.5, 280), 0.5, "region")

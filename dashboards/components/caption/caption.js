@@ -4,10 +4,10 @@ function key({ text, colour, shape, opacity }) {
   return element("span", "key", "", swatch, text);
 }
 
-function bar({ label, colours, ticks }) {
+function bar({ label, colours, ticks, opacity }) {
   const steps = colours.map((colour) => {
     const step = element("i", "");
-    step.style.background = css(colour);
+    Object.assign(step.style, { background: css(colour), opacity });
     return step;
   });
   const marks = element("span", "ticks", "", ...ticks.map((tick) => element("b", "", tick)));

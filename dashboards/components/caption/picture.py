@@ -21,6 +21,7 @@ class ColourBar:
     label: str
     colours: tuple[str, ...]
     ticks: tuple[str, ...]
+    opacity: float = 1.0
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ from .columns import empty_frame
 FONT = "system-ui, sans-serif"
 _HOVERED = ("handles", "marks", "lines", "cells", "areas")
 # These have a canvas of their own, so a change of them repaints no spaghetti.
-_ON_TOP = ("region", "hovered_lines", "hovered_marks", "handles")
+_ON_TOP = ("region", "words", "hovered_lines", "hovered_marks", "handles")
 _ONLY_ON_MAPS = ("land", "shading", "geography", "region", "handles")
 _TOOLBAR = ".bk-divider { background-color: var(--es-line) !important; }"
 _TEXTS = "return axes.data.texts[row][axes.data.ticks[row].indexOf(tick)] ?? ''"

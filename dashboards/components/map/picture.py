@@ -57,7 +57,7 @@ class Shading:
         parts = next(n for n in (4, 5, 3, 2, 1) if self.steps % n == 0)
         ticks = np.linspace(self.low, self.high, parts + 1)
         texts = tuple(wording.number(tick, (self.high - self.low) / 1000) for tick in ticks)
-        return ColourBar(self.label, colours.ramp(self.stops, self.steps), texts)
+        return ColourBar(self.label, colours.ramp(self.stops, self.steps), texts, self.opacity)
 
 
 @dataclass(frozen=True, eq=False)

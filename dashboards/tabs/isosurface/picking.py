@@ -132,7 +132,7 @@ def crossing_chart(state: State) -> ChartPicture | None:
             [np.array([[mean - deviation, -0.05], [mean + deviation, -0.05]]).clip([0, -1], 1)],
             width=4,
         ),
-        Words([[mean, 1.05]], f"{mean:.2f} ± {deviation:.2f}", anchor="bottom_center"),
+        Words([[mean, 1.05]], f"{mean:.0%} ± {deviation:.0%} of the way", anchor="bottom_center"),
     ]
     start, end = picked.ends
     vertex = picked.found.surface.vertices[picked.vertex]

@@ -128,9 +128,8 @@ def heading(state: State, found: Found) -> tuple[str, str]:
     field, statistics = found.sampling.field, found.sampling.model.statistics
     isovalue = found.surface.isovalue
     subtitle, whose = field.subtitle, ""
-    if field.labels != field_of(state, everyone=True).labels:
-        one = len(field.labels) == 1
-        whose = f", member {field.labels[0]}" if one else f", {len(field.labels)} selected members"
+    if field.labels != (everyone := field_of(state, everyone=True).labels):
+        whose = f", {state.shared.scenarios.whose(field.labels, everyone)}"
     if statistics != "members":
         subtitle += f" · from {_NAMES[statistics].lower()}"
     return f"{field.title}: {_value_text(state, isovalue)}{whose}", subtitle

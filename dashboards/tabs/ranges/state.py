@@ -124,7 +124,8 @@ class State(TabState):
         """Of the large view. It says so where only the selected members are used."""
         field = self.sample.field
         selected = not self.over_time and field.labels != self.shared.series.labels
-        return f"{field.title}: {what}" + f", {len(field.labels)} selected members" * selected
+        whose = self.shared.scenarios.whose(field.labels, self.shared.series.labels)
+        return f"{field.title}: {what}" + f", {whose}" * selected
 
     @property
     def choice(self) -> Choice:

@@ -60,9 +60,7 @@ def cards_picture(state: State) -> CardsPicture:
         }
         for index, members, small_map in zip(shown, members_of, maps, strict=True)
     ]
-    subtitle = " · ".join(filter(None, (field.title, field.timeline.short(field.time))))
-    if outcome.recipe is not None and outcome.recipe.field.cache_key == field.cache_key:
-        subtitle = ""  # the verdict names this field
+    subtitle = field.timeline.short(field.time)  # no more, or the cards would jump with each step
     caption = Caption("Scenario means", subtitle, bars=bars, verdict=_verdict(outcome))
     return CardsPicture(content | {"cards": cards}, caption)
 
@@ -108,7 +106,7 @@ def _small_maps(
 
 def _verdict(outcome: Outcome) -> Verdict:
     if outcome.recipe is None:
-        return Verdict("Scenarios found elsewhere", origin=outcome.scenarios.origin)
+        return Verdict("Your scenarios", origin=outcome.scenarios.origin)
     found = recipes.grouping(outcome.recipe)
     remarks = ["These only slice it."] * (found.verdict == "none" and found.count > 1)
     if lacking := len(found.without_contour):

@@ -6,13 +6,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from compute.grid import Floats
+from compute.grid import Box, Floats
 from dashboards.colours import INK, MUTED, PAPER
 from dashboards.components.chart.picture import Axis, ChartPicture, Lines, Marks
 from dashboards.state import Scenarios
 
 from .place import Spot, spot_of
 from .state import State
+from .threshold import Line, line_of, share_passing_within
 
 
 def plume_picture(state: State) -> ChartPicture:
@@ -34,26 +35,26 @@ def plume_picture(state: State) -> ChartPicture:
     if len(field.timeline) > 1:
         layers.append(Lines([np.array([[field.time, up.low], [field.time, up.high]])], MUTED))
     subtitle = field.title
-    passing = members_passing(state)
-    if passing and (up.low <= passing[2] <= up.high or state.shading in ("above", "below")):
-        text, labels, level = passing
-        subtitle = f"{len(labels)} of {np.isfinite(spot.now()).sum()} {text} · {subtitle}"
-        ends = np.array([[across.low, level], [across.high, level]])
-        layers.append(Lines([ends], INK, dashed=True, opacity=0.6, hover=text))
+    line = line_of(state)
+    if line and (up.low <= line.shown <= up.high or line.asked_for):
+        subtitle = " · ".join((*_chances(line, spot, state.shared.region), subtitle))
+        ends = np.array([[across.low, line.shown], [across.high, line.shown]])
+        layers.append(Lines([ends], INK, dashed=True, opacity=0.6, hover=line.text))
     return ChartPicture(across, up, layers, title=f"At {spot.text}", subtitle=subtitle)
 
 
-def members_passing(state: State) -> tuple[str, tuple[str, ...], float] | None:
-    """The map's threshold in words, who passes it at the place now, and its value as shown."""
-    spot, shared = spot_of(state), state.shared
-    if spot.field.variable != shared.variable:
-        return None
-    side = "below" if state.shading == "below" else "above"
-    threshold = state.threshold if state.shading == side else None
-    threshold = state.contour if threshold is None else threshold
-    passes = spot.now() < threshold if side == "below" else spot.now() > threshold
-    labels = tuple(label for label, it in zip(spot.field.labels, passes, strict=True) if it)
-    return f"{side} {shared.text(threshold)}", labels, float(spot.shown(np.array(threshold)))
+def _chances(line: Line, spot: Spot, region: Box | None) -> Iterator[str]:
+    now = spot.now()
+    if not (known := np.isfinite(now).sum()):
+        return
+    passing = line.passed_by(now).sum()
+    yield f"{passing / known:.0%} {line.text} ({passing} of {known})"
+    if line.asked_for and len(spot.field.timeline) > 1:
+        series = spot.series()
+        series = series[np.isfinite(series).any(axis=1)]
+        yield f"{line.passed_by(series).any(axis=1).mean():.0%} at some time"
+    if line.asked_for and region is not None:
+        yield f"{share_passing_within(spot.field, region, line):.0%} somewhere in the region now"
 
 
 def _in_order(groups: np.ndarray) -> list[int]:

@@ -45,23 +45,23 @@ def stability_picture(state: State) -> ChartPicture | None:
         return _shifts(recipe)
     if state.stability == "time" and len(recipe.field.timeline) > 1:
         columns = _through_time(recipe)
-        subtitle = "found afresh at each time" + "; pale: none distinct" * any(
+        subtitle = "found afresh at each time" + "; faint: none distinct" * any(
             not c.real for c in columns
         )
         return _flow(recipe, columns, "Stability in time", subtitle)
     own = recipes.grouping(recipe)
     by_count = contours.labels_by_count(recipes.likeness(recipe), own.labels)
     columns = [Column(f"Into {n}", labels, n == own.count) for n, labels in by_count.items()]
-    subtitle = "there is only one time" if state.stability == "time" else "how they split further"
+    timeless = state.stability == "time"
+    subtitle = f"{recipe.field.name} has one time" if timeless else "how they split further"
     return _flow(recipe, columns, "Stability in number", subtitle)
 
 
 def times_compared(recipe: Recipe) -> list[int]:
-    """The steps of the flow diagram: those nearest the recipe's, some apart in a long series."""
-    time, steps = recipe.field.time, len(recipe.field.timeline)
-    stride = max(1, steps // 10)
-    nearest = sorted(range(time % stride, steps, stride), key=lambda step: abs(step - time))
-    return sorted(nearest[:_MOST_TIMES])
+    """The steps of the flow diagram: the recipe's, and others evenly through the whole series."""
+    steps = len(recipe.field.timeline)
+    stride = -(-steps // _MOST_TIMES)
+    return list(range(recipe.field.time % stride, steps, stride))
 
 
 def _through_time(recipe: Recipe) -> list[Column]:

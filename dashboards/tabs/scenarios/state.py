@@ -123,8 +123,8 @@ class State(MapSettings):
     @property
     def contour(self) -> float:
         """The isovalue on the map. Unless the user chose it, it stays the same through time."""
-        if self.isovalue is not None:
-            return self.isovalue
+        if (chosen := self._chosen_isovalue) is not None:
+            return chosen
         field, recipe, unit = self.shared.field, self.recipe, self.shared.unit
         if self._shows_field_of(recipe.field):
             if recipe.isovalue is not None:
@@ -135,7 +135,8 @@ class State(MapSettings):
 
     def find_here(self) -> None:
         """Ask for the scenarios of the field, time, contour and region on the map."""
-        self._rest_on_view(self.isovalue if self.isovalue is not None else self._kept_isovalue())
+        chosen = self._chosen_isovalue
+        self._rest_on_view(chosen if chosen is not None else self._kept_isovalue())
         self.pending = True
 
     def keep_scenarios(self, jobs: Jobs) -> None:
@@ -190,6 +191,12 @@ class State(MapSettings):
             self._rest_on_view(self.isovalue)
         self.shared.scenarios = outcome.scenarios
         self.pending = False
+
+    @property
+    def _chosen_isovalue(self) -> float | None:
+        """A threshold stands in for it, so that a map of chances has one value and not two."""
+        by_chance = self.isovalue is None and self.shading in ("above", "below")
+        return self.threshold if by_chance else self.isovalue
 
     def _shows_field_of(self, basis: Slice) -> bool:
         field = self.shared.field

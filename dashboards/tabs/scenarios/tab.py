@@ -7,17 +7,19 @@ from typing import Any
 from dashboards.components.chart.view import ChartView
 from dashboards.components.map.view import MapView
 from dashboards.components.map_methods.control import map_controls, value_scale
+from dashboards.state import Scenarios
 from dashboards.tab import Layout, Tab
 
 from .cards import cards_picture
 from .galleries import CardsView, StampsView
 from .map import scenario_map
 from .place import spot_of
-from .plume import members_passing, plume_picture
+from .plume import plume_picture
 from .stability import stability_picture
 from .stamps import stamps_picture
 from .state import State
 from .table import plume_file
+from .threshold import split_at_line
 
 
 class View(Tab):
@@ -58,7 +60,7 @@ class View(Tab):
                     CardsView(shared),
                     cards_picture,
                     title="Scenarios",
-                    hint="Click one to select it",
+                    hint="Click to select",
                     legend=True,
                 )
             ],
@@ -80,8 +82,8 @@ class View(Tab):
         def shows_map(state: State) -> bool:
             return bool(state.show == "map")
 
-        def select(passing: Any) -> None:
-            shared.selected = passing[1] if passing else shared.selected
+        def split(scenarios: Scenarios) -> None:
+            shared.param.update(scenarios=scenarios, selected=scenarios.groups[0])
 
         return [
             form.control("by", inline=True),
@@ -106,11 +108,11 @@ class View(Tab):
             form.heading("Plume"),
             form.control("plume_variable", inline=True, kind="choice"),
             form.button(
-                "Select those past the line",
-                select,
-                work=members_passing,
+                "Split at the dashed line",
+                split,
+                work=split_at_line,
                 when=lambda state: state.plume_variable in (None, state.shared.variable),
-                hint="The members that pass the dashed line at this place and time.",
+                hint="Those that pass it at this place and time become scenario A, the rest B.",
             ),
             form.download("Download as CSV", plume_file),
         ]

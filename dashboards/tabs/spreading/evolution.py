@@ -30,6 +30,8 @@ _CLICK_REACH = 0.025  # of the view's height
 def evolution_pictures(state: State) -> Iterator[ChartPicture]:
     """The view with the steps read so far, and at last with all."""
     if len(state.shared.timeline) == 1:
+        if any("time" in other.dims for other in state.shared.dataset.values()):
+            raise ValueError("This variable has only one time. Others in the dataset have more.")
         raise Unusable("This variable has only one time.")
     if len(state.shared.series.labels) < 2:
         raise Unusable("This needs an ensemble of at least 2 members.")

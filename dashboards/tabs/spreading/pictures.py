@@ -83,12 +83,13 @@ def curve_picture(state: State) -> ChartPicture:
         Lines([np.column_stack([x, heights])], INK, width=1.5, hover="The members"),
         Lines([np.column_stack([x, mean])], MUTED, dashed=True, label="Mean field"),
     ]
+    across = _value_axis(state, x, heights)
     for value, colour in drawn.items():
         at = _shown(state, value)
         layers.append(
             Lines([np.array([[at, 0], [at, top]])], colour, width=2.5, hover=shared.text(value))
         )
-        anchor = _anchor(value, list(drawn), _LABEL_WIDTH * np.ptp(curve.isovalues))
+        anchor = _anchor(at, [_shown(state, other) for other in drawn], across)
         layers.append(Words([(at, top)], wording.number(at), colour, anchor=anchor, backed=True))
     points = extreme_points(curve, state.discount, state.smoothing)
     for name, values, marker in (
@@ -112,7 +113,7 @@ def curve_picture(state: State) -> ChartPicture:
             )
         )
     return ChartPicture(
-        _value_axis(state, x, heights),
+        across,
         Axis("% of area" if state.discount == 0 else "Weighted", 0, top),
         layers,
         title="Spreading" if state.isovalues_from == "map" else "Spreading in the region",
@@ -184,9 +185,12 @@ def _heat_map(state: State, change: np.ndarray, verb: str) -> ChartPicture:
     return ChartPicture(across, up, [cells, here], title=verb, keys=keys, note=note)
 
 
-def _anchor(value: float, values: list[float], room: float) -> str:
-    """A label leans away from a close neighbour."""
-    left, right = (any(0 < way * (other - value) < room for other in values) for way in (-1, 1))
+def _anchor(value: float, values: list[float], axis: Axis) -> str:
+    """A label leans away from the chart's edge, or else from a close neighbour."""
+    room = _LABEL_WIDTH * (axis.high - axis.low)
+    left, right = value - axis.low < room / 2, axis.high - value < room / 2
+    if not (left or right):
+        left, right = (any(0 < way * (other - value) < room for other in values) for way in (-1, 1))
     return "top_center" if left == right else "top_left" if left else "top_right"
 
 

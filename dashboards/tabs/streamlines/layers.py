@@ -30,19 +30,27 @@ def lobe_layers(state: State, plot: Plot, *, active: bool = True) -> Iterator[La
     crowded = state.vertical or state.boxplot or len(plot.groups) > 4
     for group in plot.groups:
         colour, text = colours.category(group), plot.describe(group)
+        strength = _strength(state, plot, group)
         if lobe := plot.lobe(group, state.confidence, state.lobe):
-            yield _band(
-                lobe, plot.bundle, colour, opacity=0.3 if active else 0.18, outline=1, hover=text
-            )
+            opacity = strength * (0.3 if active else 0.18)
+            yield _band(lobe, plot.bundle, colour, opacity=opacity, outline=strength, hover=text)
         bold = list(plot.bold_lines(group)[..., :2])
         width, lone = plot.width(group), plot.is_outlier(group)
         label = plot.legend(group, short=crowded) if active else ""
         if not lone:
-            yield Lines(bold, colours.PAPER, width=width + 2, opacity=0.75)
-        yield Lines(bold, colour, width=width, dashed=lone, hover=text, label=label)
+            yield Lines(bold, colours.PAPER, width=width + 2, opacity=0.75 * strength)
+        yield Lines(
+            bold, colour, width=width, opacity=strength, dashed=lone, hover=text, label=label
+        )
     if active:
-        yield from _time_marks(plot)
+        yield from _time_marks(state, plot)
         yield from _ellipses(state, plot)
+
+
+def _strength(state: State, plot: Plot, group: int) -> float:
+    """Groups without a selected member fade, as its fellows' lines do."""
+    selected = set(state.shared.selected).intersection(plot.members)
+    return 0.35 if selected and selected.isdisjoint(plot.members_of(group)) else 1
 
 
 def _ellipses(state: State, plot: Plot) -> Iterator[Layer]:
@@ -53,7 +61,10 @@ def _ellipses(state: State, plot: Plot) -> Iterator[Layer]:
         if abs(moment) <= abs(plot.bundle.times[-1]) and plot.alive(group, vertex):
             text, lone = f"{plot.name(group)} at {plot.bundle.when(moment)}", plot.is_outlier(group)
             if trend.rank and not lone:
-                yield Lines([trend.ellipse(vertex, state.confidence)], colour, width=2, hover=text)
+                ring = [trend.ellipse(vertex, state.confidence)]
+                yield Lines(
+                    ring, colour, width=2, opacity=_strength(state, plot, group), hover=text
+                )
             places = plot.bold_at(group, [vertex])[:, 0, :2]
             yield Marks(places, colour, size=11 if lone else 15, marker="diamond", hover=text)
 
@@ -97,10 +108,11 @@ def boxplot_layers(state: State, plot: Plot) -> Iterator[Layer]:
     )
 
 
-def _time_marks(plot: Plot) -> Iterator[Layer]:
+def _time_marks(state: State, plot: Plot) -> Iterator[Layer]:
     bundle, times = plot.bundle, plot.mark_times
     vertices = [bundle.vertex(time) for time in times]
     groups = [group for group in plot.groups if not plot.is_outlier(group)] or plot.groups
+    groups = [group for group in groups if _strength(state, plot, group) == 1] or groups
     # The words go where there is most room for them: on the median that gets furthest.
     reach = np.ptp(plot.result.medians[groups, :, :2], axis=1).max(axis=1)
     for group in groups:

@@ -185,8 +185,8 @@ def _remarks(plot: Plot, request: Request) -> Iterator[str]:
     bundle, result = plot.bundle, plot.result
     ended = int((~bundle.alive[result.present, -1]).sum())
     if ended:
-        end = bundle.when(bundle.times[-1])
-        yield f"{ended:,} of {len(plot.labels):,} lines leave the data before {end}."
+        verb = "leaves" if ended == 1 else "leave"
+        yield f"{ended:,} of {len(plot.labels):,} lines {verb} the data on the way."
     elif np.ptp(result.lines, axis=1).max() < 1e-3 * min(request.wind.grid.cell):
         yield "The flow is calm at the seed: the lines stay there."
     elif len(plot.labels) > 1 and not result.components.scores.size:

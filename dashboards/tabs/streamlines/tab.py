@@ -26,10 +26,11 @@ from .winds import Request, request_of, usual_duration, wind_of
 class View(Tab):
     guide = (
         "Every member gives one line: from the seed, or along the storm. Similar lines form a "
-        "cluster, and each cluster is one way that things may go.\n\n"
-        "A lobe holds the lines within so many standard deviations of a cluster's mean. It is no "
-        "probability: the bar of sizes is. The bold line is the cluster's median, wider for more "
-        "members. A dashed coloured line is a member that is like no other.\n\n"
+        "cluster. Any spread can be cut so: for a storm, a verdict says whether the clusters "
+        "are distinct scenarios, and only then are their shares chances.\n\n"
+        "A lobe holds the lines within so many standard deviations of a cluster's mean, and is no "
+        "probability. The bold line is the cluster's median, wider for more members. A dashed "
+        "coloured line is a member that is like no other.\n\n"
         "Among the principal components, near points are similar lines.\n\n"
         "Rings on a median mark time, and the ellipse shows where the cluster is at one moment.\n\n"
         "The lines follow the wind or current named under Flow. The colour behind them is the "
@@ -54,9 +55,7 @@ class View(Tab):
             ],
         ]
         side = [
-            chart(
-                "sizes", charts.size_bar, title="Clusters", hint="Click one to select it", height=44
-            ),
+            chart("sizes", charts.size_bar, title="Clusters", hint="Click to select", height=44),
             chart("components", charts.scatter, title="Principal components", grow=1.2),
             chart("tree", charts.dendrogram, title="How the lines merge"),
         ]
@@ -166,7 +165,7 @@ class View(Tab):
 
     def _share(self, scenarios: Scenarios) -> None:
         self.shared.scenarios = scenarios
-        self.state.colour_by = "clusters"  # the same groups, and their controls stay at hand
+        self.state.colour_by = "scenarios"  # or other lines would give their letters new members
 
     def _brush(self, event: Any) -> None:
         if (picture := self.cards["components"].picture) is not None:

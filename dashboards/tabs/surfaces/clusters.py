@@ -153,4 +153,6 @@ def notes_of(state: State, smoothing: Smoothing, clusters: list[Cluster]) -> str
     kind = "surface" if smoothing.feature.surfaces.ndim == 3 else "line"
     verb = "has" if lacking == 1 else "have"
     empty = f"{wording.members(lacking)} {verb} no {kind}." if lacking else ""
-    return " ".join(filter(None, (substitution(state), smoothing.feature.note, empty)))
+    titled = state.apart and len(clusters) > 1  # the note would cover the panes' titles
+    instead = "" if titled else substitution(state)
+    return " ".join(filter(None, (instead, smoothing.feature.note, empty)))

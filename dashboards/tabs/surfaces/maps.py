@@ -52,7 +52,7 @@ def map_picture(state: State) -> MapPicture | None:
             layers.append(lines(having, colour, width=0.7, opacity=0.3))
         if state.typical and (typical := typical_of(smoothing, clustering, cluster)) is not None:
             layers.append(lines([typical], colour, width=2.2))
-            text += f", most typical: {feature.labels[typical]}"
+            text += f", most typical line: {feature.labels[typical]}"
         if isinstance(recipe, LevelSets) and state.compare == "mean":
             path = _path(space, *mean_mesh(recipe, cluster.members))
             label = TITLES["mean"] if len(clusters) == 1 else ""

@@ -77,7 +77,7 @@ def scene_picture(state: State) -> ScenePicture | None:
             layers += [member(m, colour, opacity, pane) for m in shown if m != typical]
         if typical is not None:
             layers.append(member(typical, colour, 0.25, pane))
-            text += f", most typical: {feature.labels[typical]}"
+            text += f", most typical surface: {feature.labels[typical]}"
         legend.append((text, colour))
     if apart:
         panes = [cluster.name for cluster in clusters]
@@ -89,16 +89,14 @@ def scene_picture(state: State) -> ScenePicture | None:
     if selected and state.previewed is None:
         colour_of = state.shared.scenarios.colour_of
         opacity = 2 * _faint(len(selected)) if len(selected) > 1 else 0.6
+        pane_of = {m: n for n, cluster in enumerate(clusters) for m in cluster.members if apart}
         layers += [
-            member(m, colour_of(feature.labels[m], theme.muted), opacity, None)
+            member(m, colour_of(feature.labels[m], theme.muted), opacity, pane_of.get(m))
             for m in selected[:_MOST_SURFACES]
         ]
-        legend.append(
-            (
-                f"Selected: {wording.members(len(selected))}",
-                colour_of(feature.labels[selected[0]], theme.muted),
-            )
-        )
+        if not any(set(selected) == set(cluster.members) for cluster in clusters):
+            colour = colour_of(feature.labels[selected[0]], theme.muted)
+            legend.append((f"Selected: {wording.members(len(selected))}", colour))
     if boxes := boxes_of(state, space):
         edges = space.in_scene(np.vstack([_edges(box) for box in boxes]))
         layers.append(Lines(edges, theme.text, label="Clustered inside this box"))

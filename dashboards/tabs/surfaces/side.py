@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
+from compute.hierarchy import Cut, Hierarchy
 from dashboards import colours
 from dashboards.components.caption.picture import Caption
 from dashboards.components.chart.holo_view import holoviews
@@ -27,15 +30,31 @@ def tree_picture(state: State) -> TreePicture | None:
         colours=[scenarios.colour_of(label, "transparent") for label in labels if scenarios],
     )
     kept = {node: colours.category(n) for n, node in enumerate(kept_nodes(state, clustering))}
+    ends = ends_of(state, clustering)
+    if state.follows_scenarios:
+        groups = [scenarios.index_of(label) for label in labels]
+        kept = dict(_of_one_scenario(clustering.hierarchy, clustering.hierarchy.root, ends, groups))
     boxed = boxes_of(state, smoothing.feature.space)
     return TreePicture(
         clustering.hierarchy,
-        ends_of(state, clustering),
+        ends,
         ring,
         kept=kept,
         title="Members alike in the box" if boxed else "Members that are alike",
         subtitle="" if clustering.distances.any() else "All are equal",
     )
+
+
+def _of_one_scenario(
+    tree: Hierarchy, node: int, ends: Cut, groups: list[int]
+) -> Iterator[tuple[int, str]]:
+    """The largest drawn nodes whose members share a scenario, with its colour."""
+    group, *others = {groups[leaf] for leaf in tree.leaves(node)}
+    if not others and group >= 0:
+        yield node, colours.category(group)
+    elif node not in ends:
+        for child in tree.children(node):
+            yield from _of_one_scenario(tree, child, ends, groups)
 
 
 def score_picture(state: State) -> HoloPicture | None:
@@ -58,5 +77,5 @@ def score_picture(state: State) -> HoloPicture | None:
         * hv.Scatter([(search.best, scores.min())]).opts(color=theme.text, size=8, backend="bokeh")
     ).opts(logx=True, xticks=ticks, yticks=3, padding=(0.04, 0.1), backend="bokeh")
     best = f"{wording.number(search.best, search.best / 30)} {unit}".strip()
-    subtitle = "stops at the grid's limit" if search.note else f"lowest at {best}"
+    subtitle = "best: as fine as the grid allows" if search.note else f"best at {best}"
     return HoloPicture(element, Caption("Cross-validation", subtitle))

@@ -1,13 +1,16 @@
 import csv
 import io
 
+import numpy as np
 import pandas as pd
 import pytest
 
+from compute.grid import Box
 from dashboards.state import Scenarios, SharedState
-from dashboards.tabs.scenarios.plume import members_passing
+from dashboards.tabs.scenarios.plume import plume_picture
 from dashboards.tabs.scenarios.state import State
 from dashboards.tabs.scenarios.table import as_text, plume_file
+from dashboards.tabs.scenarios.threshold import split_at_line
 from data_catalog import open_ensemble
 from data_catalog.ensemble import Ensemble
 
@@ -63,7 +66,22 @@ def test_gusts_over_28_at_greenwich_in_the_storm(shared_data):
         unit_name="m/s", time=[shared.timeline.code(n) for n in range(3)].index("78h")
     )
     state = State(shared, place=(0, 51), shading="above", threshold=28)
-    text, members, _ = members_passing(state)
-    assert (text, len(members)) == ("above 28 m/s", 23)
+    shared.region = Box(-4, 1.5, 50, 52)
+    gusts = shared.series.source.compute() > 28
+    here = gusts.isel(
+        dict(zip("yx", np.rint(shared.field.grid.to_indices(0, 51)).astype(int), strict=True))
+    )
+    region = gusts.isel(time=shared.time).to_numpy()[:, shared.field.grid.mask(shared.region)]
+    assert plume_picture(state).subtitle.split(" · ")[:3] == [
+        "45% above 28 m/s (23 of 51)",
+        f"{float(here.any('time').mean()):.0%} at some time",
+        f"{region.any(axis=1).mean():.0%} somewhere in the region now",
+    ]
+    scenarios = split_at_line(state)
+    assert [len(group) for group in scenarios.groups] == [23, 28]
+    assert scenarios.origin.endswith("+78 h · A is above 28 m/s at 51°N 0°")
+    state.threshold = 99
+    with pytest.raises(ValueError, match="No member is above 99 m/s"):
+        split_at_line(state)
     table = pd.read_csv(io.BytesIO(plume_file(state)[1])).set_index(["member", "lead_hours"])
     assert table.loc[(0, 78), "value"] == pytest.approx(30.829, abs=1e-3)
