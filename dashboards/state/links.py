@@ -198,7 +198,7 @@ def _option(setting: param.Selector, text: str) -> Any:
 
 
 def _join(labels: Any) -> str:
-    return ",".join(quote(str(label), safe=" :+") for label in labels)
+    return ",".join(quote(str(label), safe=" :+/") for label in labels)
 
 
 def _split(text: str) -> tuple[str, ...]:

@@ -35,7 +35,7 @@ def test_changing_the_method_and_picking_an_edge(visit):
     assert sorted(visitor.data("ends", "marks")["x"]) == pytest.approx(sorted([*x, *y]), abs=1e-5)
     crossing = edge_crossing(x, y, -0.59, kernel="epanechnikov")
     words = visitor.data("crossing", "words")["text"]
-    assert words == [f"{crossing.mean:.2f} ± {crossing.variance**0.5:.2f}"]
+    assert words == [f"{crossing.mean:.0%} ± {crossing.variance**0.5:.0%} of the way"]
 
     with visitor.page.expect_download() as download:
         visitor.press("Save as PLY")

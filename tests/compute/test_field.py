@@ -60,7 +60,7 @@ def trace(u=EAST, v=EAST, steps=2):
 @pytest.mark.parametrize(
     ("slip", "advice"),
     [
-        (lambda: as_members(xr.Dataset({"t": wind_at()})), "pick one of t"),
+        (lambda: as_members(xr.Dataset({"t": wind_at()})), "pick one of 't'"),
         (lambda: as_members("field.npy"), "open_ensemble"),
         (lambda: as_members([RAMPS[0], RAMPS[1, 1:]]), "one shape"),
         (lambda: as_members(wind_at().expand_dims(time=2)), r"isel\(time=0\)"),

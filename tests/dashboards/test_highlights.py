@@ -40,7 +40,7 @@ def test_first_entry_is_the_planted_split_and_a_click_shows_it():
 def test_an_ensemble_with_no_structure_says_so():
     times = xr.DataArray(np.arange(3).astype("M8[D]").astype("M8[ns]"), dims="time", name="time")
     (only,) = highlights_of(xr.concat([unstructured(seed) for seed in range(3)], times))
-    assert only.text.startswith("No distinct scenarios were found. The spread reaches")
+    assert only.text.startswith("No distinct scenarios were found in this variable. The spread")
 
 
 def test_the_spread_is_named_with_its_size_and_place():

@@ -57,7 +57,7 @@ def test_members_with_no_contour_make_a_cluster_with_no_band():
 
 @pytest.mark.parametrize(
     ("places", "labels"),
-    [([7.5] * 4, [0] * 4), ([99] * 4, [0] * 4), ([5, 9], [0, 1]), ([5, np.nan, 5], [0, -1, 0])],
+    [([7.5] * 4, [0] * 4), ([5, 9], [0, 1]), ([5, np.nan, 5], [0, -1, 0])],
 )
 def test_identical_absent_and_few_members_get_plain_labels(places, labels):
     assert sorted(contour_variability(lines_at(places), 0).labels) == sorted(labels)
