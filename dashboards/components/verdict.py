@@ -25,7 +25,7 @@ def _in_words(found: contours.Grouping) -> tuple[str, str]:
     if found.verdict == "none":
         faint = (found.chance or 0) < _FAINT
         reason = "There is a hint of groups, too faint to trust" if faint else _UNBROKEN
-        return "No distinct scenarios", f"{reason} (p = {found.chance:.2f})."
+        return "No distinct scenarios", f"{reason} (p={found.chance:.2f})."
     if found.verdict == "overlapping":
         reason = "The members bunch more than chance would have it, but some lie in between."
         return f"{found.count} overlapping scenarios", f"{reason} The scenarios {share}."

@@ -151,6 +151,17 @@ def test_server_document_fills_its_box_on_another_origin_and_leaves_the_page_alo
     assert (page.url, page.title(), visitor.problems) == (url, "Host", [])
 
 
+def test_a_3d_view_paints_in_a_page_of_another_origin(app, host, visitor):
+    arguments = {"dataset": "simulated", "tab": "isosurface", "view": "scene"}
+    script = server_document(app.url, arguments=arguments | {"isosurface.space": "volume"})
+    page = visitor.open(host("portal", f'<div style="height: 500px">{script}</div>')).page
+    canvas = page.locator(".scene[aria-busy=false] canvas:visible")
+    before = canvas.screenshot()
+    canvas.press("Shift+ArrowLeft")
+    wait_for(lambda: canvas.screenshot() != before)
+    assert visitor.problems == []
+
+
 def test_only_a_named_portal_may_frame_the_app(app, host, visitor):
     body = f'<iframe src="{app.url}?embed=1&view=curve" width="600" height="300"></iframe>'
     visitor.page.goto(host("portal", body))

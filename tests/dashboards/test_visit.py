@@ -16,7 +16,7 @@ CATALOG = Catalog()
 STORED = (
     "v=1&dataset=demo:simulated&tab=spreading&theme=dark&variable=t&level=850+hPa&unit=K&time=48h"
     "&region=170,190,40.5,60&off=3,4&selected=7&scenarios=0,1;2,5&origin=by+eye&projection=north"
-    "&units=wind_speed:km/h"
+    "&units=u:km/h"
     "&spreading.isovalues=270.5,280&spreading.discount=0.5&spreading.isovalues_from=region"
 )
 

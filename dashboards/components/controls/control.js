@@ -47,6 +47,8 @@ function slider(root, send) {
   };
   range.onchange = () => follow(range.valueAsNumber);
   number.onchange = () => (number.value === "" ? show(spec) : send("set", number.valueAsNumber));
+  // In JupyterLab, Enter causes no change event.
+  number.onkeyup = ({ key }) => key === "Enter" && number.valueAsNumber !== spec.value && number.onchange();
   root.append(element("div", "row", "", label, automatic, number, unit), range);
   function show(next) {
     spec = next;

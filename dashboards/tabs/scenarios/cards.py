@@ -108,7 +108,7 @@ def _verdict(outcome: Outcome) -> Verdict:
     if outcome.recipe is None:
         return Verdict("Your scenarios", origin=outcome.scenarios.origin)
     found = recipes.grouping(outcome.recipe)
-    remarks = ["These only slice it."] * (found.verdict == "none" and found.count > 1)
+    remarks = ["These only slice one spread."] * (found.verdict == "none" and found.count > 1)
     if lacking := len(found.without_contour):
         remarks.append(f"{wording.members(lacking)} had no such contour.")
     return verdict_on(found, outcome.recipe.text, " ".join(remarks))

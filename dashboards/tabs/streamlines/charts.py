@@ -84,7 +84,7 @@ def _verdict(plot: Plot) -> Verdict:
     if found.verdict == "unknown" or found.count == 1:
         return verdict_on(found)
     if found.verdict == "none":
-        remark = _on_strays(plot) or "The colours only slice it."
+        remark = _on_strays(plot) or "The colours only slice one spread."
         return verdict_on(found, remark=f"{remark} Take the chances from the strike probability.")
     shares = np.bincount(found.labels[found.labels >= 0]) / len(plot.labels)
     named = plot.source == "verdict"
@@ -98,7 +98,7 @@ def _on_strays(plot: Plot) -> str:
     if not strays or sum(not plot.is_outlier(group) for group in plot.groups) != 1:
         return ""
     share = len(strays) / len(plot.labels)
-    return f"Only {len(strays)} ({share:.0%}) stray{'s' * (len(strays) == 1)} from it."
+    return f"Only {len(strays)} ({share:.0%}) stray{'s' * (len(strays) == 1)} from the rest."
 
 
 def scatter(state: State) -> Chart:
