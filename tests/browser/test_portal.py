@@ -152,7 +152,7 @@ def test_server_document_fills_its_box_on_another_origin_and_leaves_the_page_alo
 
 
 def test_a_3d_view_paints_in_a_page_of_another_origin(app, host, visitor):
-    arguments = {"dataset": "simulated", "tab": "isosurface", "view": "scene"}
+    arguments = {"dataset": "forecast", "tab": "isosurface", "view": "scene"}
     script = server_document(app.url, arguments=arguments | {"isosurface.space": "volume"})
     page = visitor.open(host("portal", f'<div style="height: 500px">{script}</div>')).page
     canvas = page.locator(".scene[aria-busy=false] canvas:visible")

@@ -271,4 +271,4 @@ def test_hurricane_lee_is_one_spread_though_the_tree_splits_two_strays_off(share
     assert active_plot(state).result.sizes.tolist() == [49, 2]
     verdict = charts.size_bar(state).caption.verdict
     assert verdict.headline == "No distinct scenarios"
-    assert "Only 2 (4%) stray from it" in verdict.reason
+    assert "Only 2 (4%) stray from the rest" in verdict.reason
