@@ -5,6 +5,8 @@ from __future__ import annotations
 import re
 from functools import partial
 from pathlib import Path
+from typing import Any
+from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
@@ -45,6 +47,8 @@ def read_table(
             "pressure": sheet.optional("pressure", numbers.parse_pressure),
         }
     )
+    for column in ("storm", "model", "member"):
+        table[column] = _in_one_spelling(table[column])
     table["start"], table["time"] = _times(sheet, table, start, day_first)
     table["role"] = table["member"].map({label: _role(label) for label in set(table["member"])})
     nowhere = (table["latitude"] == 0) & (table["longitude"] == 0)
@@ -53,6 +57,16 @@ def read_table(
         table.loc[nowhere, "latitude"] = np.nan
     _refuse_contradictions(path, table)
     return Fixes(fix_table(table), tuple(sheet.notes), tuple(sheet.skipped))
+
+
+def _in_one_spelling(labels: pd.Series) -> pd.Series:
+    """The commonest of LEE, Lee and "Lee.", which would else be three storms."""
+    chosen: dict[str, Any] = {}
+    spellings = {
+        label: chosen.setdefault(normalize("NFKC", str(label)).casefold().rstrip("."), label)
+        for label in labels.value_counts().index
+    }
+    return labels.map(spellings)
 
 
 def _label(cell: str) -> str:

@@ -37,6 +37,7 @@ def assert_is_zoe(storm):
 SPELLINGS = {
     "plain": PLAIN,
     "one accent typed apart": PLAIN.replace("ë", "e\u0308", 1),
+    "one name in capitals, with a full stop": PLAIN.replace("Zoë", "ZOË.", 1),
     "decimal comma": PLAIN.replace(",", ";").replace(".", ","),
     "tabs": PLAIN.replace(",", "\t"),
     "padded": PLAIN.replace(",", " , "),
