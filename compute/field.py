@@ -122,7 +122,9 @@ def _members_first(field: xr.DataArray) -> xr.DataArray:
                 "transpose the field, or name its axis of members 'member'."
             )
         return field
-    return field.transpose(*first, ..., *last) if len(last) == 2 else field.transpose(*first, ...)
+    last = last if len(last) == 2 else []
+    order = (*first, *(name for name in field.dims if name not in (*first, *last)), *last)
+    return field if order == field.dims else field.transpose(*order)
 
 
 def _as_floats(field: Any) -> NDArray[np.floating[Any]]:

@@ -46,14 +46,30 @@ def classify(
 
 
 # Told of no NaN, this becomes vector minima and maxima. A masked sample's range is never used.
-@kernel(_nrt=False, fastmath={"nnan", "nsz"})
-def _widen(left: Any, right: Any, across: Any, low: Any, high: Any, spare: Any) -> None:
-    for column in range(len(low)):
-        value = blend(left[column], right[column], across)
-        least, most = low[column], high[column]
-        # Without a store here, LLVM writes the minimum by a masked store, which is slow on AMD.
-        spare[column] = value
-        low[column], high[column] = min(value, least), max(value, most)
+@arithmetic(fastmath={"nnan", "nsz"}, forceinline=True)
+def _widened(low: Any, high: Any, one: Any, other: Any) -> tuple[Any, Any]:
+    return min(min(one, other), low), max(max(one, other), high)
+
+
+@arithmetic(fastmath=False, forceinline=True, _nrt=False)
+def _between(member: tuple, column: int, beside: int, down: Any, across: Any) -> tuple[Any, Any]:
+    """A member's value on a cell's left side, and in the cell, from its upper and lower row."""
+    upper, lower = member
+    left = blend(upper[column], lower[column], down)
+    return left, blend(left, blend(upper[beside], lower[beside], down), across)
+
+
+@arithmetic(fastmath=False, forceinline=True, _nrt=False)
+def _take_in(pair: tuple, column: int, beside: int, shares: tuple, sums: tuple) -> None:
+    """Two members at a time, as it is the stores that take the time."""
+    (down, across, second_weight), (first, means, low, high) = shares, sums
+    left, value = _between(pair[0], column, beside, down, across)
+    second_left, second = _between(pair[1], column, beside, down, across)
+    # Summing differences from the first member keeps the digits that single precision has.
+    total = means[column] + (left - first[column]) + second_weight * (second_left - first[column])
+    least, most = _widened(low[column], high[column], value, second)
+    # Without a store between, LLVM writes the minimum by a masked store, which is slow on AMD.
+    means[column], low[column], high[column] = total, least, most
 
 
 @kernel(_nrt=False)  # counting references to arrays took longer than the arithmetic
@@ -69,40 +85,36 @@ def classify_rows(
 ) -> None:
     """Fill ``classes[3, sample row, sample column]`` for some rows of cells.
 
-    Members are the outer loop and columns the inner one, so the inner loops vectorise.
-    ``scratch`` has 4 + 2 × offsets rows, each one longer than the field's.
+    Members are the outer loop and columns the inner one, so the inner loop vectorises.
+    ``scratch`` has 4 rows, each one longer than the field's.
     """
     members, height, width = values.shape
     side = len(offsets)
-    cells = classes.shape[2] // side
-    first, line, means = scratch[0], scratch[1], scratch[2]
-    low, high, next_along = scratch[3 : 3 + side], scratch[3 + side : -1], scratch[1, 1:]
+    sums = first, means, low, high = scratch[0], scratch[1], scratch[2], scratch[3]
     isovalues, edges = ladders
     for row in range(start * side, stop * side):
         top, down = row // side, offsets[row % side]
         bottom = min(top + 1, height - 1)
-        # Summing differences from the first member keeps the digits that single precision has.
-        for column in range(width):
-            first[column] = blend(values[0, top, column], values[0, bottom, column], down)
-            means[column] = 0
-            for k in range(side):
-                low[k, column], high[k, column] = np.inf, -np.inf
-        for member in range(members):
-            upper, lower = values[member, top], values[member, bottom]
+        for k, across in enumerate(offsets):
             for column in range(width):
-                value = blend(upper[column], lower[column], down)
-                line[column] = value
-                means[column] += value - first[column]
-            line[width] = line[0]
-            for k in range(side):
-                _widen(line, next_along, offsets[k], low[k, :cells], high[k, :cells], scratch[-1])
-        for column in range(width):
-            means[column] = first[column] + means[column] / np.float32(members)
-        means[width] = means[0]
-        for column in range(cells):
-            for k in range(side):
-                mean, at = blend(means[column], means[column + 1], offsets[k]), column * side + k
-                found = classify(low[k, column], high[k, column], mean, isovalues, edges, per_unit)
+                first[column] = blend(values[0, top, column], values[0, bottom, column], down)
+                means[column], low[column], high[column] = 0, np.inf, -np.inf
+            for one in range(0, members, 2):
+                other = min(one + 1, members - 1)
+                pair = (
+                    (values[one, top], values[one, bottom]),
+                    (values[other, top], values[other, bottom]),
+                )
+                shares = down, across, np.float32(other - one)
+                for column in range(width - 1):
+                    _take_in(pair, column, column + 1, shares, sums)
+                _take_in(pair, width - 1, 0, shares, sums)
+            for column in range(width):
+                means[column] = first[column] + means[column] / np.float32(members)
+            means[width] = means[0]
+            for column in range(classes.shape[2] // side):
+                mean, at = blend(means[column], means[column + 1], across), column * side + k
+                found = classify(low[column], high[column], mean, isovalues, edges, per_unit)
                 classes[0, row, at], classes[1, row, at], classes[2, row, at] = found
 
 

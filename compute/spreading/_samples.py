@@ -81,7 +81,7 @@ def sample(
     classes = np.empty((3, len(rows), len(columns)), np.int32)
 
     def some_rows(start: int, stop: int) -> None:
-        scratch = np.empty((4 + 2 * side, width + 1), values.dtype)
+        scratch = np.empty((4, width + 1), values.dtype)
         classify_rows(values, shares, (rungs, edges), per_unit, start, stop, scratch, classes)
 
     def on_cpu() -> None:
