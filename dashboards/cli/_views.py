@@ -12,6 +12,9 @@ from data_catalog.errors import DataError
 if TYPE_CHECKING:
     from dashboards.state.timeline import Timeline
 
+# Members are drawn anew for each run: those that made a scenario in one mean nothing in the next.
+OF_ONE_RUN = ("scenarios", "origin", "contour", "selected")
+
 
 def add_view_arguments(parser: argparse.ArgumentParser, of_tabs: str) -> None:
     add = parser.add_argument

@@ -14,14 +14,12 @@ from typing import TYPE_CHECKING
 from dashboards.tabs import TITLES
 from data_catalog.errors import DataError
 
-from ._views import add_view_arguments, chosen_steps, settings_in
+from ._views import OF_ONE_RUN, add_view_arguments, chosen_steps, settings_in
 
 if TYPE_CHECKING:
     from dashboards.visit import Visit
 
 _FORMATS = (".html", ".htm", ".png", ".geojson")
-# Members are drawn anew for each run: those that made a scenario in one mean nothing in the next.
-_OF_ONE_RUN = ("scenarios", "origin", "selected")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -119,7 +117,7 @@ def _visit(args: argparse.Namespace) -> Visit:
         notes.append(f"Took {entry.name}, the first of {names}; --dataset chooses another.")
     dataset = entry.open(args.run)
     run = getattr(dataset, "run", None)
-    if query.pop("run", run) != run and [query.pop(key) for key in _OF_ONE_RUN if key in query]:
+    if query.pop("run", run) != run and [query.pop(key) for key in OF_ONE_RUN if key in query]:
         _warn("The link's scenarios and selected members belong to another run, and are left out.")
     visit.follow_link(query, entry, dataset, notes)
     return visit

@@ -11,14 +11,14 @@ from typing import TYPE_CHECKING
 from data_catalog.errors import DataError
 
 from ._environment import check_environment
-from ._views import add_view_arguments, chosen_steps, settings_in
+from ._views import OF_ONE_RUN, add_view_arguments, chosen_steps, settings_in
 
 if TYPE_CHECKING:
     from dashboards.precompute.tasks import Task
     from dashboards.state.timeline import Timeline
 
 # What a link says of these is not taken: they hold for one dataset or one run.
-_NOT_FROM_A_LINK = ("dataset", "run", "scenarios", "origin", "selected", "controls")
+_NOT_FROM_A_LINK = ("dataset", "run", "controls", *OF_ONE_RUN)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -1,6 +1,6 @@
 """What the user has chosen. It imports no Panel, so tests and snapshots need no browser."""
 
-from .scenarios import Scenarios
+from .scenarios import Contour, Scenarios
 from .settings import Labels, Numbers, Places, Region
 from .shared import SharedState
 from .slices import Slice
@@ -8,6 +8,7 @@ from .tab import TabState
 from .unusable import Unusable
 
 __all__ = [
+    "Contour",
     "Labels",
     "Numbers",
     "Places",

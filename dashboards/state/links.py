@@ -6,6 +6,7 @@ other value of the setting is; what cannot be used is ignored, with a note.
 
 from __future__ import annotations
 
+import dataclasses
 import math
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -16,9 +17,10 @@ import param
 
 from compute.grid import Box
 
-from .scenarios import Scenarios
+from .scenarios import Contour, Scenarios
 from .settings import Labels, Numbers, Places, Region
 from .shared import SharedState
+from .slices import Slice
 from .tab import TabState
 
 VERSION = "1"
@@ -38,7 +40,7 @@ _SHARED = {
     "selected": "selected",
     "projection": "projection",
 }
-SHARED_KEYS = (*_SHARED, "units", "time", "scenarios", "origin")
+SHARED_KEYS = (*_SHARED, "units", "time", "scenarios", "origin", "contour")
 
 
 def shared_to_query(shared: SharedState) -> dict[str, str]:
@@ -54,6 +56,10 @@ def shared_to_query(shared: SharedState) -> dict[str, str]:
     if shared.scenarios:
         query["scenarios"] = ";".join(_join(group) for group in shared.scenarios.groups)
         query["origin"] = shared.scenarios.origin
+        if contour := shared.scenarios.contour:
+            query["contour"] = _join(
+                (contour.variable, contour.level, _numbers([contour.isovalue]))
+            )
     return query
 
 
@@ -84,6 +90,10 @@ def shared_from_query(shared: SharedState, query: Mapping[str, str]) -> list[str
                 raise ValueError("too many scenarios, or a member in two")
             known = tuple(_known_members(shared, group, notes, "scenarios") for group in groups)
             shared.scenarios = Scenarios(known if any(known) else (), query.get("origin", "")[:200])
+    if "contour" in query:
+        with _noting(notes, "contour", query["contour"]):
+            contour = _contour(shared, query["contour"])
+            shared.scenarios = dataclasses.replace(shared.scenarios, contour=contour)
     return list(dict.fromkeys(notes))
 
 
@@ -145,6 +155,15 @@ def _known_members(
     if unknown := [label for label in labels if label not in known]:
         notes.append(ignored(key, ",".join(unknown)) + " (no such member)")
     return tuple(label for label in dict.fromkeys(labels) if label in known)
+
+
+def _contour(shared: SharedState, text: str) -> Contour:
+    variable, level, value = _split(text)
+    known = shared.scenarios and shared.kind == "ensemble" and variable in shared.dataset
+    if not known or level not in Slice(shared.dataset, variable).levels:
+        raise ValueError(text)
+    (isovalue,) = _parse(value)
+    return Contour(variable, level, float(isovalue))
 
 
 def _encode(setting: param.Parameter, value: Any) -> str:

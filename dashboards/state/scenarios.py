@@ -9,24 +9,48 @@ from functools import cached_property
 
 from dashboards import colours
 
+from .slices import Slice
+
+
+@dataclass(frozen=True)
+class Contour:
+    """An isovalue of a variable at a level, in the file's units."""
+
+    variable: str
+    level: str
+    isovalue: float
+
+    @classmethod
+    def of(cls, field: Slice, isovalue: float) -> Contour:
+        level = "" if field.level is None else field.levels[field.level]
+        return cls(field.variable, level, float(isovalue))
+
 
 @dataclass(frozen=True)
 class Scenarios:
     """Groups of member labels. A group's position gives its name (A, B, ...) and its colour.
 
-    ``origin`` says how they were found, as in "552 dam contour at +120 h".
+    ``origin`` says how they were found, as in "552 dam contour at +120 h". ``contour`` is the one
+    that the user chose to part them by, which other tabs then start on.
     """
 
     groups: tuple[tuple[str, ...], ...] = ()
     origin: str = ""
+    contour: Contour | None = None
 
     @classmethod
-    def from_labels(cls, members: Iterable[str], labels: Iterable[int], origin: str) -> Scenarios:
+    def from_labels(
+        cls,
+        members: Iterable[str],
+        labels: Iterable[int],
+        origin: str,
+        contour: Contour | None = None,
+    ) -> Scenarios:
         """Scenario ``i`` holds the members labelled ``i``. A negative label is in none."""
         pairs = [(member, int(label)) for member, label in zip(members, labels, strict=True)]
         count = 1 + max((label for _, label in pairs), default=-1)
         groups = (tuple(m for m, label in pairs if label == index) for index in range(count))
-        return cls(tuple(groups), origin)
+        return cls(tuple(groups), origin, contour)
 
     def __len__(self) -> int:
         return len(self.groups)
@@ -42,6 +66,11 @@ class Scenarios:
     def colour_of(self, member: str, otherwise: str = colours.MUTED) -> str:
         index = self.index_of(member)
         return otherwise if index < 0 else colours.category(index)
+
+    def isovalue_in(self, field: Slice) -> float | None:
+        """That of their contour, if it is one of this variable and level."""
+        found = self.contour
+        return found.isovalue if found and found == Contour.of(field, found.isovalue) else None
 
     def in_order(self, members: Iterable[str]) -> list[str]:
         """Scenario by scenario, and then those that are in none."""

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from compute.grid import Box
 from dashboards import tabs
-from dashboards.state import Scenarios, SharedState, links
+from dashboards.state import Contour, Scenarios, SharedState, links
 from dashboards.visit import Visit
 from data_catalog.catalog import Catalog
 
@@ -16,7 +16,7 @@ CATALOG = Catalog()
 STORED = (
     "v=1&dataset=demo:simulated&tab=spreading&theme=dark&variable=t&level=850+hPa&unit=K&time=48h"
     "&region=170,190,40.5,60&off=3,4&selected=7&scenarios=0,1;2,5&origin=by+eye&projection=north"
-    "&units=u:km/h"
+    "&units=u:km/h&contour=t,850+hPa,271.5"
     "&spreading.isovalues=270.5,280&spreading.discount=0.5&spreading.isovalues_from=region"
 )
 
@@ -41,7 +41,8 @@ def test_a_stored_link_opens_whole():
     )
     assert shared.unit_of(shared.field.of("wind_speed")).name == "km/h"
     assert (shared.members_off, shared.selected) == (("3", "4"), ("7",))
-    assert shared.scenarios == Scenarios((("0", "1"), ("2", "5")), "by eye")
+    contour = Contour("t", "850 hPa", 271.5)
+    assert shared.scenarios == Scenarios((("0", "1"), ("2", "5")), "by eye", contour)
     assert (state.isovalues, state.discount, state.isovalues_from) == ((270.5, 280), 0.5, "region")
 
 

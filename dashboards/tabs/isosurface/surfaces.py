@@ -92,6 +92,8 @@ def value_range(state: State) -> tuple[float, float, float]:
         best, low, high = _telling(_usual(field))
     except ValueError:  # no values at that time
         best, low, high = _telling(field)
+    if (parting := state.shared.scenarios.isovalue_in(field)) is not None:
+        return parting, min(low, parting), max(high, parting)
     # A file may say which isovalue it is meant for.
     meant = field.source.attrs.get("isovalue")
     if isinstance(meant, int | float | np.number) and low <= meant <= high:

@@ -12,7 +12,7 @@ from compute.cache import cached
 from compute.grid import Box
 from dashboards.components.map_methods.results import usual_isovalue
 from dashboards.jobs import progress
-from dashboards.state import Scenarios, Slice, wording
+from dashboards.state import Contour, Scenarios, Slice, wording
 from data_catalog.units import DisplayUnit
 
 
@@ -82,7 +82,9 @@ def grouping(recipe: Recipe) -> contours.Grouping:
 def scenarios(recipe: Recipe) -> Scenarios:
     found = grouping(recipe)
     caveat = " · no distinct scenarios" if found.verdict == "none" else ""
-    return Scenarios.from_labels(recipe.field.labels, found.labels, recipe.text + caveat)
+    chosen = recipe.isovalue if recipe.by_contour else None
+    contour = None if chosen is None else Contour.of(recipe.field, chosen)
+    return Scenarios.from_labels(recipe.field.labels, found.labels, recipe.text + caveat, contour)
 
 
 @cached

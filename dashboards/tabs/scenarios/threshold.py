@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from compute.cache import cached
 from compute.grid import Box
-from dashboards.state import Scenarios, Slice
+from dashboards.state import Contour, Scenarios, Slice
 
 from .place import spot_of
 from .state import State
@@ -59,4 +59,5 @@ def split_at_line(state: State) -> Scenarios:
         raise ValueError(f"{who} member is {line.text} at {spot.text}.")
     when = field.timeline.short(field.time)
     parts = field.title, when, f"A is {line.text} at {spot.text}"
-    return Scenarios.from_labels(field.labels, labels, " · ".join(filter(None, parts)))
+    origin = " · ".join(filter(None, parts))
+    return Scenarios.from_labels(field.labels, labels, origin, Contour.of(field, line.value))

@@ -16,7 +16,10 @@ _CLICK_REACH = 0.015  # of the curve's width
 
 
 def drawn(state: State) -> dict[float, str]:
-    """The followed track's value, the user's own, or else the curve's most prominent points."""
+    """The followed track's value, the user's own, or else the curve's most prominent points.
+
+    The scenarios' contour takes the place of the point that is nearest to it.
+    """
     if state.track is not None:
         track = followed(state)
         value = None if track is None else track.at(state.shared.time)
@@ -24,7 +27,10 @@ def drawn(state: State) -> dict[float, str]:
     elif state.isovalues is not None:
         values = list(state.isovalues)
     else:
-        values = sorted(_prominent(results.curve(state), state))
+        values = _prominent(results.curve(state), state)
+        if (parting := state.shared.scenarios.isovalue_in(state.shared.field)) is not None:
+            values = [parting, *sorted(values, key=lambda other: abs(other - parting))[1:]]
+        values.sort()
     if state.by_scenario and state.shared.scenarios:  # colours then mean scenarios, and only those
         return dict.fromkeys(map(float, values), colours.INK)
     return {float(value): colours.category(index) for index, value in enumerate(values)}

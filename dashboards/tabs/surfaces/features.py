@@ -157,6 +157,8 @@ def unit_of(state: State, field: Slice) -> DisplayUnit:
 
 def first_isovalue(state: State, field: Slice) -> float:
     """It is chosen at one time for all, so that the surfaces can be followed through time."""
+    if (parting := state.shared.scenarios.isovalue_in(field)) is not None:
+        return parting
     stated = field.source.attrs.get("isovalue")
     if isinstance(stated, int | float) and math.isfinite(stated):
         return float(stated)
