@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 from dataclasses import dataclass
 
 import numpy as np
@@ -42,8 +41,9 @@ def extreme_points(curve: SpreadingCurve, alpha: float = 0, beta: int = 5) -> Ex
     heights, reach = np.asarray(curve.weighted(alpha))[order], int(beta)
     starts = np.flatnonzero(np.diff(heights)) + 1
     found: list[tuple[int, int]] = []  # the index, and +1 for a peak or −1 for a valley
-    for start, stop in itertools.pairwise(starts.tolist()):
-        sign = 1 if heights[start] > heights[start - 1] else -1
+    rises = heights[starts] > heights[starts - 1]
+    for turn in np.flatnonzero(rises[:-1] != rises[1:]):
+        start, stop, sign = starts[turn], starts[turn + 1], 1 if rises[turn] else -1
         if sign * heights[start] < (sign * heights[max(0, start - reach) : stop + reach]).max():
             continue
         if found and found[-1][1] == sign:

@@ -87,6 +87,20 @@ def test_time_steps_by_key_and_by_click_and_an_upload_takes_a_box_across_the_dat
     assert visitor.card("region").locator(".subtitle").inner_text().endswith("°W")
 
 
+def test_a_play_goes_round_the_end_and_stops_on_the_step_that_the_map_shows(visit):
+    visitor = visit(size=SMALL, dataset="demo:simulated", time="234h", embed=1, view="map")
+    page, subtitle = visitor.page, visitor.card("map").locator(".subtitle")
+    slider = page.get_by_role("slider", name="Time")
+    page.get_by_role("button", name="Play", exact=True).click()
+    page.wait_for_function("(it) => it.value > 0 && it.value < 30", arg=slider.element_handle())
+    visitor.press("Stop")
+    page.wait_for_timeout(600)
+    step = int(slider.input_value())
+    expect(subtitle).to_contain_text(f"+{6 * step} h")
+    page.wait_for_timeout(600)
+    assert int(slider.input_value()) == step
+
+
 def test_the_curve_can_be_clicked_by_keyboard_and_a_lost_server_is_said(visit):
     with Server("demo:ecmwf") as server:
         visitor = visit(at=server, **{"spreading.isovalues": ""})
