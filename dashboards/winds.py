@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Collection, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
+from numpy.typing import NDArray
 
 from compute.grid import EARTH_RADIUS, Floats, Grid
 
@@ -72,10 +72,16 @@ def read(
     indices["member"] = in_use(map(str, components[0]["member"].to_numpy()), without)
     indices["y"] = indices["x"] = slice(None, None, stride)
     parts = [part.isel(indices, missing_dims="ignore") for part in components]
-    values = [np.empty(part.shape, np.float32) for part in parts]
-    steps = parts[0].sizes.get("time", 1)
-    for step, (part, into) in itertools.product(range(steps), zip(parts, values, strict=True)):
-        progress("Reading the wind", step / steps if steps > 1 else None)
-        at = (slice(None), step) if "time" in part.dims else ...
-        into[at] = part[at].to_numpy()
-    return [part.copy(deep=False, data=data) for part, data in zip(parts, values, strict=True)]
+    return [part.copy(deep=False, data=_values(part)) for part in parts]
+
+
+def _values(part: xr.DataArray) -> NDArray[np.float32]:
+    steps = part.sizes.get("time", 1)
+    if steps == 1:
+        progress("Reading the wind")
+        return np.require(part.to_numpy(), np.float32, "CW")
+    values = np.empty(part.shape, np.float32)
+    for step in range(steps):
+        progress("Reading the wind", step / steps)
+        values[:, step] = part[:, step].to_numpy()
+    return values

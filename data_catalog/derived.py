@@ -124,11 +124,12 @@ class _Balance:
             self.wraps = np.ptp(longitude) + 1.5 * np.diff(longitude).mean() > 360
 
     def __call__(self, height: NDArray[Any]) -> NDArray[Any]:
-        terms = (
-            self._steps(height, axis) * weight.astype(height.dtype)
-            for axis, weight in self._weights.items()
-        )
-        return functools.reduce(np.add, terms)
+        weights = {axis: weight.astype(height.dtype) for axis, weight in self._weights.items()}
+        wind = np.zeros(height.shape, np.result_type(height, np.float32))
+        for field in np.ndindex(height.shape[:-2]):  # one at a time stays in the processor's cache
+            for axis, weight in weights.items():
+                wind[field] += self._steps(height[field], axis) * weight
+        return wind
 
     def _steps(self, height: NDArray[Any], axis: int) -> NDArray[Any]:
         steps = np.gradient(height, axis=axis)

@@ -121,8 +121,9 @@ def density_of(
     wider = Lattice.of(grid.shape + 2 * margin, grid.origin - margin * grid.spacing, grid.spacing)
     unrolled = form(surfaces, wider, sigma, members)
     density = np.zeros(grid.shape, unrolled.dtype)
-    for column in range(wider.shape[-1]):
-        density[..., (column - margin[-1]) % period] += unrolled[..., column]
+    for start in range(margin[-1] % period - period, wider.shape[-1], period):
+        lap, first = unrolled[..., max(start, 0) : start + period], max(-start, 0)
+        density[..., first : first + lap.shape[-1]] += lap
     density[..., -1] = density[..., 0]
     return density
 

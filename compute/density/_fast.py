@@ -51,7 +51,9 @@ def fast_density(
 def _filter(offsets: NDArray[Any], sigma: float) -> NDArray[Any]:
     if sigma == 0:
         return offsets == 0
-    return np.where(abs(offsets) <= _REACH * sigma, gaussian(offsets, sigma), 0)
+    near, weights = abs(offsets) <= _REACH * sigma, np.zeros(offsets.shape)
+    weights[near] = gaussian(offsets[near], sigma)
+    return weights
 
 
 def multiply_axes(values: NDArray[np.float32], matrices: Sequence[NDArray[Any]]) -> NDArray[Any]:

@@ -60,14 +60,15 @@ def all_corners(holds: NDArray[np.bool_]) -> NDArray[np.bool_]:
     return holds
 
 
-def telling_isovalue(values: NDArray[Any]) -> float:
+def telling_isovalue(values: NDArray[Any], scale: float = 1, offset: float = 0) -> float:
     """A round value at which nearly all members have a surface, and their surfaces lie far apart.
 
     In a volume whose values have a long tail, such as wind speed, it is sought in that tail: there
-    the surfaces enclose cores, and hide little of each other.
+    the surfaces enclose cores, and hide little of each other. It is round as
+    ``value * scale + offset``.
     """
     stride = math.ceil((values[0].size / 20_000) ** 0.5)
-    sample = values[:: math.ceil(len(values) / 50), ..., ::stride, ::stride]
+    sample = values[:: math.ceil(len(values) / 50), ..., ::stride, ::stride] * scale + offset
     known = sample[np.isfinite(sample)].astype(float)
     if known.size == 0 or known.min() == known.max():
         raise ValueError("The field has one value everywhere, so it has no surface.")
@@ -84,7 +85,7 @@ def telling_isovalue(values: NDArray[Any]) -> float:
 
     within = [value for value in candidates if known.min() < value < known.max()]
     best = max(within, key=interest, default=(known.min() + known.max()) / 2)
-    return float(f"{best:.12g}")
+    return (float(f"{best:.12g}") - offset) / scale
 
 
 def round_step(least: float) -> float:

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
 
 from compute import spreading
+from compute.backend import threads
 from compute.cache import cached
 from compute.grid import Box, Floats
 from compute.spreading import RegionStability, Samples, SpreadingCurve, Step, Track
@@ -148,10 +150,16 @@ def _stability(field: Slice, rungs: Ladder, box: Box) -> RegionStability:
 
 @cached(disk=False)
 def _steps(field: Slice, rungs: Ladder, box: Box | None, count: int) -> tuple[Step | None, ...]:
-    found = []
-    for time in range(count):
-        progress("Reading the times", time / len(field.timeline))
-        found.append(_step_if_any(field.at(time=time), rungs, box))
+    """Two at a time, so that one is read while the other is counted."""
+    found: list[Step | None] = []
+    pool = ThreadPoolExecutor(min(2, threads()), "steps")
+    try:
+        progress("Reading the times", 0)
+        for step in pool.map(lambda at: _step_if_any(field.at(time=at), rungs, box), range(count)):
+            found.append(step)
+            progress("Reading the times", len(found) / len(field.timeline))
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
     return tuple(found)
 
 

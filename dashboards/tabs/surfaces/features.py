@@ -169,7 +169,7 @@ def first_isovalue(state: State, field: Slice) -> float:
 @cached
 def _telling(field: Slice, scale: float, offset: float) -> float:
     """Round in the unit that the user reads."""
-    return (telling_isovalue(sample_of(field).values * scale + offset) - offset) / scale
+    return telling_isovalue(sample_of(field).values, scale, offset)
 
 
 @cached

@@ -3,6 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.special import ndtr, owens_t
+from scipy.stats import norm
 
 from compute import surface_density
 from compute.density import Lattice, as_surfaces, density_of
@@ -141,6 +142,16 @@ def test_a_circular_axis_has_no_seam():
     round_the_globe = as_surfaces([([(10, 0), (10, 40)], [(0, 1)])])
     crest = density_of(round_the_globe, grid, 2, wraps=True)[10]
     np.testing.assert_allclose(crest, 1 / (40 * 2 * np.sqrt(2 * np.pi)), rtol=1e-3)
+
+
+@pytest.mark.parametrize("sigma", [1.5, 4, 9])
+def test_a_circular_axis_sums_the_kernel_over_every_lap(sigma):
+    grid = Lattice.spanning((11, 21), [(0, 10), (0, 20)])
+    across = as_surfaces([([(-100, 3), (110, 3)], [(0, 1)])])
+    offsets = np.arange(21) - 3 + 20 * np.arange(-5, 6)[:, None]
+    expected = norm.pdf(offsets, scale=sigma).sum(axis=0) / 210
+    found = density_of(across, grid, sigma, wraps=True)[5]
+    np.testing.assert_allclose(found, expected, atol=1e-3 * expected.max())
 
 
 @pytest.mark.parametrize(
