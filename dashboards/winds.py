@@ -79,7 +79,7 @@ def _values(part: xr.DataArray) -> NDArray[np.float32]:
     steps = part.sizes.get("time", 1)
     if steps == 1:
         progress("Reading the wind")
-        return np.require(part.to_numpy(), np.float32, "CW")
+        return np.require(part.to_numpy(), np.float32, ("C", "W"))
     values = np.empty(part.shape, np.float32)
     for step in range(steps):
         progress("Reading the wind", step / steps)
