@@ -1,6 +1,7 @@
 """The two shared views on a page of their own, judged by their pixels and their messages."""
 
 import socket
+from itertools import permutations
 
 import numpy as np
 import panel as pn
@@ -209,6 +210,26 @@ def test_a_hovered_node_marks_its_members_and_clicks_reach_the_server(stand):
     stand.until(lambda: stand.tree.toggled == node)
     stand.page.mouse.move(0, 0)
     stand.until(lambda: stand.tree.hovered is None)
+
+
+@pytest.mark.parametrize("order", permutations(["tree", "ring", "kept"]), ids="-".join)
+def test_a_trees_parts_may_arrive_frames_apart(stand, order):
+    larger = Hierarchy(ward(np.arange(9.0)[:, None] ** 2))
+    ring = DensityRing(np.arange(10.0), np.ones(9), "mm")
+    pictures = [
+        TreePicture(TREE, TREE.cut(3), MEMBERS, kept={TREE.parent(2): "#00ff00"}),
+        TreePicture(larger, larger.cut(9), ring, kept={larger.parent(8): "#0000ff"}),
+    ]
+    errors = []
+    stand.page.on("pageerror", lambda error: errors.append(error))
+    stand.tree.canvas.param.update(tree="", ring="", kept="")
+    for picture in (*pictures, pictures[0]):
+        for part in order:
+            setattr(stand.tree.canvas, part, picture.parts[part])
+            stand.page.wait_for_timeout(60)
+        [colour] = picture.kept.values()
+        stand.page.locator(f".mark[fill='{colour}']").first.wait_for()
+    assert errors == []
 
 
 def test_keys_walk_the_tree_and_ranges_apart_get_an_arc_each(stand):

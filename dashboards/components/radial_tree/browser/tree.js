@@ -7,6 +7,8 @@ import { densityRing, memberRing } from "./rings.js";
 
 // A pointer that only crosses a node, or the gap between two, asks for nothing.
 const PREVIEW_DELAY = { node: 25, none: 200 };
+// A picture comes in these parts, which may arrive frames apart.
+const PARTS = ["tree", "ring", "kept"];
 
 function inkOn(colour) {
   const [red, green, blue] = rgbOf(colour);
@@ -39,12 +41,12 @@ class Tree {
   request() {
     this.pendingFrame ??= requestAnimationFrame(() => {
       this.pendingFrame = null;
-      if (this.model.tree && this.model.ring) this.draw();
+      if (PARTS.every((part) => this.model[part])) this.draw();
     });
   }
 
   draw() {
-    const [tree, ring, kept] = ["tree", "ring", "kept"].map((part) => JSON.parse(this.model[part]));
+    const [tree, ring, kept] = PARTS.map((part) => JSON.parse(this.model[part]));
     this.theme = readTheme(this.root, this.model.dark);
     this.hint.textContent = this.model.served ? "Click to keep, double-click to open or close" : "Point at a node to see it, click to hold it";
     for (const node of kept) node.colour = themed(node.colour, this.theme);
@@ -222,7 +224,7 @@ class Tree {
 
 export function render({ model }) {
   const tree = new Tree(model);
-  model.on(["tree", "ring", "kept", "dark"], () => tree.request());
+  model.on([...PARTS, "dark"], () => tree.request());
   model.on("remove", () => tree.observer.disconnect());
   return tree.root;
 }
