@@ -134,5 +134,5 @@ def test_outside_a_notebook_it_points_to_the_server():
 def test_settings_of_the_tab_need_no_prefix_and_an_unknown_one_lists_the_known():
     assert _key_in_a_link("isovalue", "scenarios") == "scenarios.isovalue"
     assert _key_in_a_link("spreading.count", "scenarios") == "spreading.count"
-    with pytest.raises(ValueError, match=r"no setting 'contour', only variable, .*, isovalue"):
-        _key_in_a_link("contour", "scenarios")
+    with pytest.raises(ValueError, match=r"no setting 'isoline', only variable, .*, isovalue"):
+        _key_in_a_link("isoline", "scenarios")
