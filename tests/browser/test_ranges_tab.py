@@ -76,3 +76,22 @@ def test_prune_pick_brush_and_classify(visit):
     star.get_by_role("button", name="Clear the brush").click()
     visitor.settle()
     assert painted_share(visitor) > 0.95
+
+
+def test_the_small_maps_stay_in_their_card_at_any_width(visit):
+    visitor = visit(tab="ranges", dataset="demo:ecmwf", size=(1680, 1000))
+    tiles = visitor.card("ranges").locator(".tiles")
+    expect(tiles.locator(".tile")).to_have_count(5)
+    spilling = tiles.evaluate(
+        """async (tiles) => {
+            const found = []
+            for (let width = 700; width < 706; width += 0.3) {
+                tiles.style.flex = `0 0 ${width}px`
+                for (const _ of [1, 2]) await new Promise(requestAnimationFrame)
+                const top = (it) => it.getBoundingClientRect().top
+                if (top(tiles.firstChild) < top(tiles) - 1) found.push(width)
+            }
+            return found
+        }"""
+    )
+    assert spilling == []

@@ -26,12 +26,12 @@ function tile(model, { name, colour, image }, index) {
   return element("figure", "tile", "", heading, map);
 }
 
-// The widths of a map and of its column, with the number of rows that makes the map largest.
+// The widths of a map and of its column, and the number of columns, that make the map largest.
 function largest(count, aspect, width, height) {
   const layouts = [1, 2, 3].map((rows) => {
     const columns = Math.ceil(count / rows);
     const column = Math.floor((width - GAP * (columns - 1)) / columns);
-    return [Math.min(column, Math.floor(((height - GAP * (rows - 1)) / rows - HEADING) * aspect)), column];
+    return [Math.min(column, Math.floor(((height - GAP * (rows - 1)) / rows - HEADING) * aspect)), column, columns];
   });
   return layouts.reduce((best, layout) => (layout[0] > best[0] ? layout : best));
 }
@@ -43,7 +43,8 @@ export function render({ model }) {
   const fit = () => {
     const { outline, tiles: all } = model.picture;
     if (!all) return;
-    const [map, column] = largest(all.length, outline.width / outline.height, tiles.clientWidth, tiles.clientHeight);
+    const [map, column, columns] = largest(all.length, outline.width / outline.height, tiles.clientWidth, tiles.clientHeight);
+    tiles.style.setProperty("--columns", columns);
     tiles.style.setProperty("--map", `${map}px`);
     tiles.style.setProperty("--tile", `${Math.max(map, Math.min(column, NAME))}px`);
   };
