@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from compute.grid import Box, Grid
-from dashboards.colours import INK, PAPER, Theme
+from dashboards.colours import DARK, INK, PAPER, Theme
 from dashboards.components.drawing.columns import Frame, add_layer, empty_frame
 from dashboards.components.drawing.layers import Areas, Lines, Marks, Raster, Words
 
@@ -33,7 +33,10 @@ def map_frame(
         land, lines, labels = geography(window)
         add_layer(frame, land, theme, into="land")
         add_layer(frame, labels, theme)
-        for line in lines:
+        *others, coast = lines
+        if theme == DARK and any(isinstance(layer, Tint) for layer in picture.layers):
+            others.append(replace(coast, colour=PAPER, width=2.4, opacity=0.6))  # tints are bright
+        for line in (*others, coast):
             add_layer(frame, line, theme, into="geography")
 
     layers = [_fitted(layer, window) for layer in picture.layers]

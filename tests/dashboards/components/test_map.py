@@ -6,7 +6,7 @@ from compute.contours import contour_places
 from compute.grid import Box, Grid
 from dashboards import colours
 from dashboards.components.map import frame as frames
-from dashboards.components.map.picture import Band, Lines, MapPicture, Shading, round_steps
+from dashboards.components.map.picture import Band, Lines, MapPicture, Shading, Tint, round_steps
 from dashboards.components.map.projection import Projection
 from dashboards.components.map.window import Window
 
@@ -125,3 +125,13 @@ def test_round_steps_cover_their_range(low, high):
     first, last, count = round_steps(low, high)
     assert first <= low <= high <= last
     assert 2 <= count <= 12
+
+
+def test_in_the_dark_the_coast_has_a_dark_edge_over_tints():
+    grid, values = globe()
+    picture = MapPicture(grid, [Tint(grid, np.ones_like(values), "#ffee99")])
+    light, window = frame_of(picture)
+    dark = frames.map_frame(picture, window, colours.DARK, (), None)["geography"]
+    assert list(dark["colour"][-2:]) == [colours.DARK.surface, colours.DARK.coast]
+    assert dark["width"][-2] > dark["width"][-1]
+    assert len(light["geography"]["colour"]) == len(dark["colour"]) - 1
