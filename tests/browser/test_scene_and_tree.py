@@ -212,7 +212,7 @@ def test_a_hovered_node_marks_its_members_and_clicks_reach_the_server(stand):
     stand.until(lambda: stand.tree.hovered is None)
 
 
-@pytest.mark.parametrize("order", permutations(["tree", "ring", "kept"]), ids="-".join)
+@pytest.mark.parametrize("order", list(permutations(["tree", "ring", "kept"])), ids="-".join)
 def test_a_trees_parts_may_arrive_frames_apart(stand, order):
     larger = Hierarchy(ward(np.arange(9.0)[:, None] ** 2))
     ring = DensityRing(np.arange(10.0), np.ones(9), "mm")
