@@ -88,6 +88,7 @@ def _paper_size() -> Iterable[Row]:
     yield Row(
         f"Density of every second member from nothing, {size}",
         seconds(lambda: density_of(surfaces, grid, sigma, range(0, 50, 2)), repeat=2, warm=False),
+        under_seconds=0.3,
     )
     yield _hovered(meshes)
 
